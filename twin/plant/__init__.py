@@ -1,0 +1,1 @@
+"""What the plant is: settings, unit curves, catalogue and tariff."""

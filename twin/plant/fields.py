@@ -1,0 +1,44 @@
+"""Building blocks for the tables of the plant file."""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+from typing import Annotated, Any
+
+from pydantic import AfterValidator, BaseModel, ConfigDict, Field, model_validator
+
+
+def suggest(word: str, known: Iterable[str]) -> str:
+    """The remedy for an unknown name: the nearest known one, or else a list of them."""
+    by_lower = {name.lower(): name for name in known}
+    if close := get_close_matches(word.lower(), by_lower, n=1, cutoff=0.6):
+        return f"Did you mean '{by_lower[close[0]]}'?"
+    names = list(by_lower.values())
+    return f"Choose from: {', '.join(names[:30])}{', ...' if len(names) > 30 else ''}." if names else ""
+
+
+def _printable(text: str) -> str:
+    if not text.strip() or any(ord(char) < 32 or 127 <= ord(char) < 160 for char in text):
+        raise ValueError("must be text on one line, and not empty")
+    return text.strip()
+
+
+Text = Annotated[str, Field(max_length=200), AfterValidator(_printable)]
+Number = Annotated[float, Field(strict=True, ge=-1e12, le=1e12)]
+Amount = Annotated[float, Field(strict=True, ge=0, le=1e12)]
+Positive = Annotated[float, Field(strict=True, gt=0, le=1e12)]
+Fraction = Annotated[float, Field(strict=True, ge=0, le=1)]
+PositiveFraction = Annotated[float, Field(strict=True, gt=0, le=1)]
+
+
+class Table(BaseModel):
+    """One table of the plant file."""
+
+    model_config = ConfigDict(frozen=True, allow_inf_nan=False)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _known_keys(cls, given: Any) -> Any:
+        for key in given if isinstance(given, dict) else ():
+            if key not in cls.model_fields:
+                raise ValueError(f"unknown key '{key}'. {suggest(key, cls.model_fields)}")
+        return given

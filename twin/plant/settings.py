@@ -1,0 +1,197 @@
+"""The plant as a whole."""
+
+import math
+from collections import Counter
+from datetime import date, datetime
+from pathlib import Path
+from typing import Annotated, Any, NamedTuple, Self
+from zoneinfo import ZoneInfo, available_timezones
+
+from pydantic import Field, PrivateAttr, field_validator, model_validator
+
+from twin.plant.fields import Amount, Fraction, Positive, PositiveFraction, Table, Text, suggest
+from twin.plant.sources import INPUT_SIGNALS, PLANT_OUTPUTS, UNIT_OUTPUTS, Signal, Source, Store
+from twin.plant.tariff import Grid
+from twin.plant.units import UnitType
+
+MAX_UNITS = 50
+
+
+class Site(Table):
+    name: Text
+    timezone: Text
+    currency: Text
+
+    @field_validator("timezone")
+    @classmethod
+    def _known_zone(cls, zone: str) -> str:
+        try:
+            if zone != "localtime":  # would make results depend on the machine
+                return ZoneInfo(zone).key
+        except (KeyError, ValueError, OSError):
+            pass
+        hint = suggest(zone, sorted(available_timezones() - {"localtime"}))
+        remedy = hint if hint.startswith("Did") else "Use an IANA name, such as 'Europe/Berlin'."
+        raise ValueError(f"unknown time zone '{zone}'. {remedy}")
+
+
+class Gas(Table):
+    lhv_kwh_per_m3: Positive
+    methane_fraction: PositiveFraction
+    density_kg_per_m3: Positive | None = None
+
+    @field_validator("lhv_kwh_per_m3")
+    @classmethod
+    def _not_megajoules(cls, lhv: float) -> float:
+        if lhv > 12:
+            raise ValueError(f"{lhv:g} is more than pure methane holds (10). If it is in MJ/m3, divide by 3.6")
+        return lhv
+
+
+class Holder(Table):
+    capacity_m3: Amount
+    min_fraction: Fraction = 0.0
+    max_fraction: Fraction = 1.0
+    initial_fraction: Fraction | None = None
+
+    @model_validator(mode="after")
+    def _ordered(self) -> Self:
+        if self.min_fraction > self.max_fraction:
+            raise ValueError(
+                f"min_fraction ({self.min_fraction:g}) is above max_fraction ({self.max_fraction:g}). Swap them"
+            )
+        if self.initial_fraction is not None and not self.min_fraction <= self.initial_fraction <= self.max_fraction:
+            raise ValueError("initial_fraction must lie between min_fraction and max_fraction")
+        return self
+
+    @property
+    def min_m3(self) -> float:
+        return self.capacity_m3 * self.min_fraction
+
+    @property
+    def max_m3(self) -> float:
+        return self.capacity_m3 * self.max_fraction
+
+    @property
+    def usable_m3(self) -> float:
+        return self.max_m3 - self.min_m3
+
+    @property
+    def initial_m3(self) -> float:
+        if self.initial_fraction is None:
+            return (self.min_m3 + self.max_m3) / 2
+        return self.capacity_m3 * self.initial_fraction
+
+
+class Boiler(Table):
+    capacity_kw: Amount
+    efficiency: Annotated[float, Field(strict=True, gt=0, le=1.11)]  # condensing boilers pass 1 on the LHV
+    backup_fuel_price_per_kwh: Amount
+    backup_co2_kg_per_kwh: Amount = 0.202  # natural gas: IPCC 2006, 56.1 kg/GJ
+
+
+class Flare(Table):
+    capacity_m3h: Amount = math.inf
+    efficiency: Fraction = 0.98
+
+
+class Outage(Table):
+    """A time without an offset is on the plant's clock."""
+
+    unit: Text
+    start: datetime
+    end: datetime
+
+    @field_validator("start", "end", mode="before")
+    @classmethod
+    def _a_date(cls, time: Any) -> Any:
+        if not isinstance(time, str | date):
+            raise ValueError("write a date or a time, such as 2025-03-10 or 2025-03-10T08:00:00")
+        return time
+
+
+class Unit(NamedTuple):
+    """One installed machine."""
+
+    name: str
+    type_index: int
+    type: UnitType
+
+
+class Plant(Table):
+    """A validated plant file. Get one from `load_plant`."""
+
+    plant: Site
+    source: Source = Source()
+    signals: dict[str, Signal] = {}
+    gas: Gas
+    holder: Holder
+    units: tuple[UnitType, ...] = ()
+    outages: tuple[Outage, ...] = ()
+    boiler: Boiler
+    flare: Flare = Flare()
+    grid: Grid
+    store: Store = Store()
+
+    _path: Path = PrivateAttr(Path("plant.toml"))
+
+    @field_validator("signals", mode="before")
+    @classmethod
+    def _dotted_names(cls, signals: Any) -> Any:
+        """TOML reads an unquoted [signals.unit.E-1.power_kw] as nested tables."""
+        if not isinstance(signals, dict) or not isinstance(units := signals.get("unit"), dict):
+            return signals
+        if not all(isinstance(outputs, dict) for outputs in units.values()):
+            return signals
+        flat = {f"unit.{unit}.{key}": table for unit, outputs in units.items() for key, table in outputs.items()}
+        return {name: table for name, table in signals.items() if name != "unit"} | flat
+
+    @model_validator(mode="after")
+    def _distinct_units(self) -> Self:
+        if len(self.fleet) > MAX_UNITS:
+            raise ValueError(f"[[units]]: {len(self.fleet)} units are more than the limit of {MAX_UNITS}")
+        names = [unit.name for unit in self.fleet] + [kind.name for kind in self.units if kind.count > 1]
+        for name, uses in Counter(names).items():
+            if uses > 1:
+                raise ValueError(f"[[units]]: the name '{name}' is used twice. Rename one, or use count")
+        return self
+
+    @model_validator(mode="after")
+    def _known_signals(self) -> Self:
+        known = INPUT_SIGNALS + self.output_columns
+        for name in self.signals:
+            if name not in known:
+                raise ValueError(f"[signals.{name}]: unknown signal. {suggest(name, known)}")
+        return self
+
+    @model_validator(mode="after")
+    def _valid_outages(self) -> Self:
+        names = [unit.name for unit in self.fleet]
+        for number, outage in enumerate(self.outages, start=1):
+            if outage.unit not in names:
+                raise ValueError(
+                    f"[[outages]] no. {number}: no unit is named '{outage.unit}'. Choose from: {', '.join(names)}"
+                )
+            if self.on_clock(outage.end) <= self.on_clock(outage.start):
+                raise ValueError(f"[[outages]] no. {number}: end must be later than start")
+        return self
+
+    def on_clock(self, time: datetime) -> datetime:
+        """The time with an offset; one that has none is taken as the plant's."""
+        return time if time.tzinfo else time.replace(tzinfo=ZoneInfo(self.zone))
+
+    @property
+    def path(self) -> Path:
+        return self._path
+
+    @property
+    def zone(self) -> str:
+        return self.plant.timezone
+
+    @property
+    def fleet(self) -> tuple[Unit, ...]:
+        return tuple(Unit(name, index, kind) for index, kind in enumerate(self.units) for name in kind.unit_names)
+
+    @property
+    def output_columns(self) -> tuple[str, ...]:
+        return PLANT_OUTPUTS + tuple(f"unit.{unit.name}.{key}" for unit in self.fleet for key in UNIT_OUTPUTS)

@@ -1,0 +1,137 @@
+"""CHP units: one `[[units]]` table and its part-load curve."""
+
+from functools import cached_property
+from itertools import pairwise
+from typing import Annotated, Any, Self
+
+from pydantic import Field, field_validator, model_validator
+
+from twin.plant import catalogue
+from twin.plant.fields import Amount, Fraction, Positive, PositiveFraction, Table, Text, suggest
+from twin.plant.lines import interpolate
+
+Hours = Annotated[int, Field(ge=0, le=168)]
+
+# The shape for engines without a curve. Power: Jenbacher JGS 320 data sheet. Heat: assumed flat.
+_TYPICAL_ENGINE = {
+    "load": [0.5, 0.75, 1.0],
+    "electrical_efficiency": [0.375, 0.396, 0.408],
+    "thermal_efficiency": [1.0, 1.0, 1.0],
+}
+
+
+class UnitType(Table):
+    """`count` identical units."""
+
+    name: Text
+    count: Annotated[int, Field(ge=1, le=50)] = 1
+    model: Text | None = None
+    rated_kw: Positive
+    load: Annotated[tuple[PositiveFraction, ...], Field(min_length=1, max_length=12)]
+    electrical_efficiency: tuple[PositiveFraction, ...]
+    thermal_efficiency: tuple[Fraction, ...]
+    om_cost_per_kwh: Amount = 0.0
+    om_cost_per_hour: Amount = 0.0
+    start_cost: Amount = 0.0
+    standby_cost_per_month: Amount = 0.0
+    capital_cost: Amount | None = None
+    min_up_hours: Hours = 1
+    min_down_hours: Hours = 1
+    start_minutes: Annotated[float, Field(strict=True, ge=0, lt=60)] = 0.0
+    forced_outage_rate: Annotated[float, Field(strict=True, ge=0, lt=1)] = 0.0
+    mean_repair_hours: Annotated[float, Field(strict=True, ge=1)] = 24.0
+    # Left out, these are an engine's: see the catalogue for their sources.
+    methane_slip: Fraction = 0.015
+    nox_g_per_m3: Amount = 5.190
+    co_g_per_m3: Amount = 8.746
+    sox_g_per_m3: Amount = 13.936
+
+    @model_validator(mode="before")
+    @classmethod
+    def _complete(cls, given: Any) -> Any:
+        if not isinstance(given, dict):
+            return given
+        base = _model_keys(str(given["model"])) if given.get("model") is not None else {}
+        return base | given | _scaled_curves(given, base or _TYPICAL_ENGINE)
+
+    @field_validator("name")
+    @classmethod
+    def _fits_in_options(cls, name: str) -> str:
+        if "=" in name or "," in name:
+            raise ValueError("cannot hold '=' or ',', because --units E=2,F=0 uses them")
+        return name
+
+    @field_validator("min_up_hours", "min_down_hours")
+    @classmethod
+    def _at_least_the_step(cls, hours: int) -> int:
+        return max(hours, 1)
+
+    @model_validator(mode="after")
+    def _physical_curve(self) -> Self:
+        for key in ("electrical_efficiency", "thermal_efficiency"):
+            if len(getattr(self, key)) != len(self.load):
+                raise ValueError(f"{key} needs one value for each of the {len(self.load)} points in load")
+        if any(high <= low for low, high in pairwise(self.load)):
+            raise ValueError("load must rise from the minimum load to the maximum, such as [0.5, 0.75, 1.0]")
+        for load, power, heat in zip(self.load, self.electrical_efficiency, self.thermal_efficiency, strict=True):
+            if power + heat > 1 + 1e-9:
+                raise ValueError(
+                    f"at load {load:g}, electrical_efficiency plus thermal_efficiency is {power + heat:.0%} of "
+                    "the fuel. Give recovered heat, not exhaust energy, so that the sum is at most 1"
+                )
+        if any(high <= low for low, high in pairwise(self.fuel_points_kw)):
+            raise ValueError("fuel use must rise with load. Check the order of electrical_efficiency")
+        return self
+
+    @cached_property
+    def unit_names(self) -> tuple[str, ...]:
+        return (self.name,) if self.count == 1 else tuple(f"{self.name}-{n + 1}" for n in range(self.count))
+
+    @cached_property
+    def power_points_kw(self) -> tuple[float, ...]:
+        return tuple(load * self.rated_kw for load in self.load)
+
+    @cached_property
+    def fuel_points_kw(self) -> tuple[float, ...]:
+        return tuple(kw / share for kw, share in zip(self.power_points_kw, self.electrical_efficiency, strict=True))
+
+    @cached_property
+    def heat_points_kw(self) -> tuple[float, ...]:
+        return tuple(kw * share for kw, share in zip(self.fuel_points_kw, self.thermal_efficiency, strict=True))
+
+    @cached_property
+    def min_kw(self) -> float:
+        return self.power_points_kw[0]
+
+    @cached_property
+    def max_kw(self) -> float:
+        return self.power_points_kw[-1]
+
+    def fuel_kw(self, power_kw: float) -> float:
+        """Fuel flow (lower heating value) of one running unit: linear between the curve's points."""
+        return interpolate(power_kw, self.power_points_kw, self.fuel_points_kw)
+
+    def heat_kw(self, power_kw: float) -> float:
+        """Recovered heat of one running unit: linear between the curve's points."""
+        return interpolate(power_kw, self.power_points_kw, self.heat_points_kw)
+
+    def power_kw(self, fuel_kw: float) -> float:
+        """The inverse of `fuel_kw`."""
+        return interpolate(fuel_kw, self.fuel_points_kw, self.power_points_kw)
+
+
+def _model_keys(model: str) -> dict[str, Any]:
+    known = catalogue.models()
+    if (keys := known.get(model.strip().upper())) is None:
+        raise ValueError(f"model '{model}' is not in the catalogue. {suggest(model, known)}")
+    return keys
+
+
+def _scaled_curves(given: dict[str, Any], shape: dict[str, Any]) -> dict[str, Any]:
+    """Without `load`, a single efficiency is the full-load one, and the curve keeps the shape it has."""
+    curves: dict[str, Any] = {}
+    for key in ("electrical_efficiency", "thermal_efficiency"):
+        if "load" not in given and isinstance(given.get(key), int | float):
+            curves[key] = [given[key] * point / shape[key][-1] for point in shape[key]]
+            curves["load"] = shape["load"]
+    return curves
