@@ -1,0 +1,1 @@
+"""Which units run this hour, and at what load."""

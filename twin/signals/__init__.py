@@ -1,0 +1,1 @@
+"""Raw readings to a clean hourly table: units, time and gaps."""

@@ -1,0 +1,1 @@
+"""The SimPy twin, which carries a policy out."""

@@ -1,0 +1,53 @@
+"""Builds the twin and runs it."""
+
+from typing import NamedTuple
+
+import pandas as pd
+
+from twin.dispatch.policy import PlantState, Policy
+from twin.plant.service_set import InService
+from twin.plant.settings import Plant
+from twin.signals.conditions import Conditions
+from twin.simulation.balances import check_balances
+from twin.simulation.burners import Boiler, Flare
+from twin.simulation.controller import Controller
+from twin.simulation.holder import Holder
+from twin.simulation.logbook import Logbook
+from twin.simulation.outages import Outages
+from twin.simulation.site import HOUR_S, Site
+from twin.simulation.unit import ChpUnit
+
+
+class Run(NamedTuple):
+    hourly: pd.DataFrame
+    end: PlantState
+
+
+def simulate(
+    plant: Plant,
+    conditions: Conditions,
+    policy: Policy,
+    start: PlantState,
+    in_service: InService,
+    outages: Outages,
+) -> Run:
+    """Runs at least one hour, all within one billing month. The result is checked against the balances."""
+    state = start.copy()
+    site = Site(conditions)
+    units = [
+        ChpUnit(site, unit.type, unit_state, unit.name in in_service, spans)
+        for unit, unit_state, spans in zip(plant.fleet, state.units, outages, strict=True)
+    ]
+    boiler = Boiler(site, plant.boiler, units)
+    flare = Flare(site, plant.flare)
+    holder = Holder(site, plant.holder, state.holder_m3, units, boiler, flare)
+    log = Logbook(site, conditions, units, boiler, flare)
+    controller = Controller(site, state, units, boiler, holder, log)
+    site.env.process(holder.balancing(log.record))
+    site.env.process(flare.burning(log.record))
+    site.env.process(controller.controlling(policy, plant.grid.export_limit_kw))
+    site.env.run(until=len(conditions) * HOUR_S)
+    controller.update_state(len(conditions))
+    hourly = log.table(plant)
+    check_balances(plant, hourly, start.holder_m3)
+    return Run(hourly, state)
