@@ -1,0 +1,1 @@
+"""The hourly table to energy, CO2 and money."""

@@ -1,0 +1,31 @@
+"""What an hourly table costs."""
+
+from twin.plant.service_set import InService
+from twin.plant.settings import Plant
+from twin.signals.conditions import Conditions
+from twin.simulation.balances import Columns
+
+
+def costs(
+    plant: Plant, given: Conditions, table: Columns, in_service: InService, share_of_month: float
+) -> dict[str, float]:
+    """The parts of `cost`. Monthly amounts count for the share of the month that the table covers."""
+    import_kw = table["grid_import_kw"]
+    om = starts = standby = 0.0
+    for name, _, kind in plant.fleet:
+        om += kind.om_cost_per_kwh * table[f"unit.{name}.power_kw"].sum()
+        om += kind.om_cost_per_hour * table[f"unit.{name}.run_hours"].sum()
+        starts += kind.start_cost * table[f"unit.{name}.starts"].sum()
+        standby += kind.standby_cost_per_month * share_of_month * (name in in_service)
+    charges = zip(plant.grid.demand_charges, given.demand_windows, strict=True)
+    parts = {
+        "import": import_kw @ given.import_price_per_kwh,
+        "export": 0.0 - table["grid_export_kw"] @ given.export_price_per_kwh,
+        "demand_charges": sum(charge.price_per_kw * import_kw[window].max(initial=0.0) for charge, window in charges),
+        "fixed_charge": plant.grid.fixed_charge_per_month * share_of_month,
+        "om": om,
+        "starts": starts,
+        "standby": standby,
+        "backup_fuel": table["backup_fuel_kw"].sum() * plant.boiler.backup_fuel_price_per_kwh,
+    }
+    return {part: float(amount) for part, amount in parts.items()}

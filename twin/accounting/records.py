@@ -1,0 +1,86 @@
+"""KPI records, as they are returned, printed and stored."""
+
+from typing import Any, Literal
+
+from pydantic import BaseModel, ConfigDict
+
+
+class Record(BaseModel):
+    model_config = ConfigDict(frozen=True, allow_inf_nan=False)
+
+    def to_dict(self) -> dict[str, Any]:
+        """The same document that `--json` prints."""
+        return self.model_dump(mode="json")
+
+
+class UnitFigures(Record):
+    energy_kwh: float
+    run_hours: float
+    starts: int
+
+
+class Figures(Record):
+    """Every figure is None where the data is too thin to judge."""
+
+    biogas_m3: float | None = None
+    chp_gas_m3: float | None = None
+    boiler_gas_m3: float | None = None
+    flare_m3: float | None = None
+    vented_m3: float | None = None
+    load_kwh: float | None = None
+    chp_kwh: float | None = None
+    chp_fuel_kwh: float | None = None
+    grid_import_kwh: float | None = None
+    grid_export_kwh: float | None = None
+    heat_demand_kwh: float | None = None
+    chp_heat_kwh: float | None = None
+    heat_dumped_kwh: float | None = None
+    heat_unmet_kwh: float | None = None
+    backup_fuel_kwh: float | None = None
+    energy_saved_kwh: float | None = None
+    self_sufficiency: float | None = None
+    electrical_efficiency: float | None = None
+    starts: int | None = None
+    cost: float | None = None
+    baseline_cost: float | None = None
+    saving: float | None = None
+    co2e_kg: float | None = None
+    baseline_co2e_kg: float | None = None
+    co2e_saved_kg: float | None = None
+    biogenic_co2_kg: float | None = None
+    export_co2_credit_kg: float | None = None
+    nox_kg: float | None = None
+    co_kg: float | None = None
+    sox_kg: float | None = None
+    cost_parts: dict[str, float] | None = None
+    per_unit: dict[str, UnitFigures] | None = None
+
+
+class _Month(Record):
+    month: str
+    hours: int
+    data_coverage: float
+    filled_hours: int
+    missing_hours: int
+    status: Literal["complete", "partial", "too_little_data"]
+    reason: str | None = None
+    notes: tuple[str, ...] = ()
+    basis: Literal["simulated"] = "simulated"
+    policy: str
+    units: dict[str, int]
+
+
+class MonthKpis(Figures, _Month):
+    """One month against grid supply."""
+
+
+class _Months(Record):
+    months: tuple[str, ...]
+    months_left_out: tuple[str, ...]
+    note: str | None
+    hours: int
+    data_coverage: float | None
+
+
+class TotalKpis(Figures, _Months):
+    """The sum over the months that have figures."""

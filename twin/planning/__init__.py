@@ -1,0 +1,1 @@
+"""Looking back and ahead: replays, forecasts and plans."""
