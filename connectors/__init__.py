@@ -1,0 +1,1 @@
+"""Files, InfluxDB and SQLite: bytes to frames and back. Internal to biogas-twin."""

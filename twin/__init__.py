@@ -1,0 +1,52 @@
+"""A digital twin and scheduler for plants that burn biogas in CHP units.
+
+The names in `__all__` are the public interface; the modules beneath are not.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from twin.errors import InputError, TwinError
+
+if TYPE_CHECKING:
+    from twin.plant.loading import load_plant
+    from twin.service.answers import kpis, plan, replay
+    from twin.service.cycle import run_once
+    from twin.service.first_run import demo, init
+    from twin.service.pushing import push
+    from twin.service.scheduler import run
+
+__all__ = [
+    "InputError",
+    "TwinError",
+    "demo",
+    "init",
+    "kpis",
+    "load_plant",
+    "plan",
+    "push",
+    "replay",
+    "run",
+    "run_once",
+]
+
+# Loaded on first use, so that `twin --help` does not wait for pandas.
+_HOMES = {
+    "plant.loading": ("load_plant",),
+    "service.answers": ("kpis", "plan", "replay"),
+    "service.cycle": ("run_once",),
+    "service.first_run": ("demo", "init"),
+    "service.pushing": ("push",),
+    "service.scheduler": ("run",),
+}
+
+
+def __getattr__(name: str) -> Any:
+    for module, names in _HOMES.items():
+        if name in names:
+            return getattr(import_module(f"twin.{module}"), name)
+    raise AttributeError(f"module 'twin' has no attribute '{name}'")
+
+
+def __dir__() -> list[str]:
+    return list(__all__)

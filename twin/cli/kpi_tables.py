@@ -1,0 +1,94 @@
+"""KPIs as tables."""
+
+from twin.accounting.records import Figures, MonthKpis
+from twin.cli import show
+from twin.cli.show import number
+from twin.plant.service_set import describe
+from twin.service.answers import Kpis
+
+
+def kpis(result: Kpis) -> None:
+    months, money = result.months, result.currency
+    rows: list[tuple[str, float | None, Figures]] = [(month.month, month.data_coverage, month) for month in months]
+    rows += [("Total", result.total.data_coverage, result.total)] if len(months) > 1 else []
+    show.heading(f"{result.plant}: savings against grid supply")
+    show.paragraph(f"Simulated with {describe(months[-1].units)} in service, under policy {months[-1].policy}.")
+    show.table(
+        [
+            "Month",
+            "Data\n%",
+            f"Grid supply\n{money}",
+            f"With CHP\n{money}",
+            f"Saving\n{money}",
+            "Import saved\nMWh",
+            "CO2e saved\nt",
+        ],
+        [[name, number(coverage, 0, 100), *_savings(figures)] for name, coverage, figures in rows],
+        total=len(months) > 1,
+    )
+    show.heading("Energy")
+    show.table(
+        [
+            "Month",
+            "Gas\nm3",
+            "Flared\nm3",
+            "CHP\nMWh",
+            "Import\nMWh",
+            "Export\nMWh",
+            "Own\npower %",
+            "Electrical\neff. %",
+            "Starts",
+        ],
+        [[name, *_energy(figures)] for name, _, figures in rows],
+        total=len(months) > 1,
+    )
+    _units(result.total)
+    show.line()
+    show.notes([*_month_notes(months), *([result.total.note] if result.total.note else [])])
+
+
+def _savings(of: Figures) -> list[str]:
+    money = [number(amount) for amount in (of.baseline_cost, of.cost, of.saving)]
+    return [*money, number(of.energy_saved_kwh, 1, 1e-3), number(of.co2e_saved_kg, 1, 1e-3)]
+
+
+def _energy(of: Figures) -> list[str]:
+    return [
+        number(of.biogas_m3),
+        number(of.flare_m3),
+        *(number(kwh, 1, 1e-3) for kwh in (of.chp_kwh, of.grid_import_kwh, of.grid_export_kwh)),
+        number(of.self_sufficiency, 0, 100),
+        number(of.electrical_efficiency, 1, 100),
+        number(of.starts),
+    ]
+
+
+def _units(total: Figures) -> None:
+    if not total.per_unit:
+        return
+    show.heading("Units")
+    show.table(
+        ["Unit", "MWh", "Run hours", "Starts"],
+        [
+            [name, number(unit.energy_kwh, 1, 1e-3), number(unit.run_hours), number(unit.starts)]
+            for name, unit in total.per_unit.items()
+        ],
+    )
+    show.paragraph(
+        f"By emission factors, they gave off {number(total.nox_kg)} kg NOx, {number(total.co_kg)} kg CO "
+        f"and {number(total.sox_kg)} kg SOx."
+    )
+
+
+def _month_notes(months: tuple[MonthKpis, ...]) -> list[str]:
+    """A note that every month has is said once."""
+    common = [note for note in months[0].notes if all(note in month.notes for month in months)]
+    notes = []
+    for month in months:
+        if month.reason:
+            verdict = (
+                "Too little data to judge." if month.saving is None else f"The figures omit {month.missing_hours} h."
+            )
+            notes.append(f"{month.month}: {month.reason} {verdict}")
+        notes += [f"{month.month}: {note}" for note in month.notes if note not in common]
+    return notes + common

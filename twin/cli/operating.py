@@ -1,0 +1,88 @@
+"""Commands that answer the operator's three questions."""
+
+from typing import Annotated
+
+import typer
+
+import twin
+from twin.cli import show
+from twin.cli.options import (
+    AsJson,
+    FirstMonth,
+    HourlyCsv,
+    LastMonth,
+    Now,
+    OneMonth,
+    PlantFile,
+    Seed,
+    Units,
+    month_range,
+    unit_counts,
+)
+
+app = typer.Typer()
+
+
+@app.command()
+def plan(plant: PlantFile, month: OneMonth = None, seed: Seed = 0, as_json: AsJson = False) -> None:
+    """How many units should be in service next month?"""
+    from twin.cli import plan_tables
+
+    loaded = twin.load_plant(plant)
+    result = twin.plan(loaded, month, seed=seed)
+    return show.document(result) if as_json else plan_tables.plan(result, loaded.plant.currency)
+
+
+@app.command()
+def replay(
+    plant: PlantFile,
+    month: OneMonth = None,
+    first: FirstMonth = None,
+    last: LastMonth = None,
+    policy: Annotated[str | None, typer.Option(metavar="NAME", help="steady or level (the default).")] = None,
+    units: Units = None,
+    hourly: HourlyCsv = None,
+    seed: Seed = 0,
+    as_json: AsJson = False,
+) -> None:
+    """Run past months through the twin, against grid supply."""
+    from twin.cli import kpi_tables
+    from twin.service.answers import write_hourly
+
+    result = twin.replay(plant, *month_range(month, first, last), policy=policy, units=unit_counts(units))
+    if hourly:
+        write_hourly(result.hourly, hourly)
+    return show.document(result) if as_json else kpi_tables.kpis(result)
+
+
+@app.command()
+def kpis(
+    plant: PlantFile,
+    month: OneMonth = None,
+    first: FirstMonth = None,
+    last: LastMonth = None,
+    as_json: AsJson = False,
+) -> None:
+    """Show the KPIs that 'twin run' has logged."""
+    from twin.cli import kpi_tables
+
+    result = twin.kpis(plant, *(month_range(month, first, last) if month or first or last else ()))
+    return show.document(result) if as_json else kpi_tables.kpis(result)
+
+
+@app.command()
+def run(
+    plant: PlantFile,
+    once: Annotated[bool, typer.Option("--once", help="Do all that is due, and exit.")] = False,
+    now: Now = None,
+    seed: Seed = 0,
+    as_json: AsJson = False,
+) -> None:
+    """Log KPIs every hour, close each month, and plan the next."""
+    if not once:
+        return twin.run(plant, now=now, seed=seed)
+    result = twin.run_once(plant, now=now, seed=seed)
+    if as_json:
+        return show.document(result)
+    show.line(f"Logged KPIs for {len(result.logged_months)} months and {len(result.planned_months)} plans.")
+    return show.notes(result.notes)

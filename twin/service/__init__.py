@@ -1,0 +1,1 @@
+"""Wiring of sources and stores, and the scheduled jobs."""

@@ -1,0 +1,106 @@
+"""The operator's questions, each from the plant file to its answer."""
+
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+
+import pandas as pd
+from pydantic import PrivateAttr
+
+from twin.accounting.kpis import total
+from twin.accounting.records import MonthKpis, Record, TotalKpis
+from twin.errors import InputError
+from twin.planning.plan import Plan, plan_month
+from twin.planning.policies import known_policy
+from twin.planning.replay import replay_months
+from twin.plant import service_set
+from twin.plant.clock import HOUR, Month
+from twin.plant.settings import Plant
+from twin.service.edge import PathText, PlantOrPath, as_plant, plant_store
+from twin.service.reading import read_history
+from twin.signals.history import History
+
+
+class Kpis(Record):
+    """Months against grid supply, and their total."""
+
+    plant: str
+    currency: str
+    months: tuple[MonthKpis, ...]
+    total: TotalKpis
+
+
+class Replay(Kpis):
+    _hourly: pd.DataFrame = PrivateAttr()
+
+    @property
+    def hourly(self) -> pd.DataFrame:
+        """The hourly output, stamped in the plant's zone. Hours in long gaps have no row."""
+        return self._hourly
+
+
+def replay(
+    plant: PlantOrPath,
+    month: str,
+    to: str | None = None,
+    *,
+    policy: str | None = None,
+    units: Mapping[str, int] | None = None,
+) -> Replay:
+    """Runs one past month, or the months from `month` to `to`, through the twin."""
+    plant = as_plant(plant)
+    months = Month.parse(month).through(Month.parse(to or month))
+    policy, in_service = known_policy(policy), service_set.choose(plant, units)
+    history = read_history(plant)
+    require_readings(plant, history, months)
+    runs = list(replay_months(plant, history, months, policy, in_service))
+    result = Replay(**dict(summed(plant, [run.kpis for run in runs])))
+    tables = [run.hourly for run in runs if run.hourly is not None]
+    empty = pd.DataFrame(columns=list(plant.output_columns), index=pd.DatetimeIndex([], tz="UTC", name="time"))
+    result._hourly = pd.concat(tables or [empty]).tz_convert(plant.zone)
+    return result
+
+
+def plan(plant: PlantOrPath, month: str | None = None, *, seed: int = 0) -> Plan:
+    """Which units to keep in service. Without `month`, the month after the last reading."""
+    plant = as_plant(plant)
+    history = read_history(plant)
+    require_readings(plant, history)
+    return plan_month(plant, history, Month.parse(month) if month else history.months()[-1] + 1, seed)
+
+
+def kpis(plant: PlantOrPath, month: str | None = None, to: str | None = None) -> Kpis:
+    """The KPIs that `run` logged: all of them, one month, or the months from `month` to `to`."""
+    plant = as_plant(plant)
+    path = plant.path.parent / plant.store.path
+    if not path.exists():
+        raise InputError(f"{path}: nothing is logged yet. Run 'twin run --once' on this plant first.")
+    with plant_store(plant) as store:
+        logged, names = store.latest("kpis"), store.plants()
+    if not logged:
+        others = f" It holds results for: {', '.join(names)}." if names else ""
+        raise InputError(f"{path} has no KPIs for '{plant.plant.name}'.{others} Run 'twin run --once' first.")
+    wanted = [str(m) for m in Month.parse(month).through(Month.parse(to or month))] if month else list(logged)
+    if not (months := [MonthKpis.model_validate(logged[key].body) for key in wanted if key in logged]):
+        raise InputError(f"{path} has KPIs from {min(logged)} to {max(logged)} only. Choose months among them.")
+    return summed(plant, months)
+
+
+def summed(plant: Plant, months: Sequence[MonthKpis]) -> Kpis:
+    return Kpis(plant=plant.plant.name, currency=plant.plant.currency, months=tuple(months), total=total(months))
+
+
+def require_readings(plant: Plant, history: History, months: Sequence[Month] = ()) -> None:
+    if history.span is None:
+        raise InputError(f"{plant.path}: the source holds no readings. Check [source], or load some with 'twin push'.")
+    first, last = Month.of(history.span[0], plant.zone), Month.of(history.span[1] - HOUR, plant.zone)
+    if months and (months[-1] < first or months[0] > last):
+        raise InputError(f"{plant.path}: the readings run from {first} to {last}. Choose months among them.")
+
+
+def write_hourly(hourly: pd.DataFrame, path: PathText) -> None:
+    """A CSV file that loads again as a source."""
+    stamps = pd.Index([time.isoformat() for time in hourly.index], name="time")
+    try:
+        hourly.round(6).set_axis(stamps).to_csv(Path(path), lineterminator="\n")
+    except OSError as error:
+        raise InputError(f"{path}: cannot be written ({error.strerror or error}). Choose another path.") from None
