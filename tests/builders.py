@@ -1,0 +1,116 @@
+"""Small plants with round figures, so that results can be worked out on paper.
+
+A m3 holds 5 kWh. At 100 kW the engine burns 250 kW (50 m3/h) and gives 100 kW of heat;
+at 50 kW it burns 150 kW (30 m3/h) and gives 75 kW. The boiler makes 4 kWh of heat from a m3.
+"""
+
+import json
+import os
+import subprocess
+import sys
+
+import numpy as np
+import pandas as pd
+
+from twin.accounting.kpis import figures
+from twin.dispatch.policy import PlantState, Setpoints
+from twin.plant import service_set
+from twin.plant.clock import Month
+from twin.plant.settings import Plant
+from twin.service.answers import write_hourly
+from twin.signals.conditions import Conditions
+from twin.simulation import outages
+from twin.simulation.grid_supply import grid_supply
+from twin.simulation.run import simulate
+
+ENGINE = {
+    "name": "E",
+    "rated_kw": 100,
+    "load": [0.5, 1.0],
+    "electrical_efficiency": [1 / 3, 0.4],
+    "thermal_efficiency": [0.5, 0.4],
+}
+BASE = {
+    "plant": {"name": "Test works", "timezone": "UTC", "currency": "EUR"},
+    "source": {"file": "hourly.csv"},
+    "gas": {"lhv_kwh_per_m3": 5, "methane_fraction": 0.5},
+    "holder": {"capacity_m3": 200, "min_fraction": 0, "max_fraction": 1, "initial_fraction": 0.5},
+    "boiler": {"capacity_kw": 200, "efficiency": 0.8, "backup_fuel_price_per_kwh": 0.1},
+    "grid": {"import_price_per_kwh": 0.2, "co2_kg_per_kwh": 0.5},
+}
+
+
+def settings(units=({},), **tables):
+    """The base plant with these keys changed; a key set to None is left out."""
+    merged = BASE | {"units": [_without_none(ENGINE | unit) for unit in units]}
+    for name, table in tables.items():
+        merged[name] = _without_none(merged.get(name, {}) | table) if isinstance(table, dict) else table
+    return _without_none(merged)
+
+
+def _without_none(table):
+    return {key: value for key, value in table.items() if value is not None}
+
+
+def make_plant(**tables):
+    return Plant.model_validate(settings(**tables))
+
+
+def conditions(plant, hours=None, start="2025-01-06", **signals):
+    signals = {"biogas_m3h": 50, "load_kw": 300, "heat_demand_kw": 0} | signals
+    hours = hours or max(np.size(values) for values in signals.values())
+    index = pd.date_range(start, periods=hours, freq="h", tz=plant.zone, unit="s").tz_convert("UTC")
+    return Conditions.of(plant, pd.DataFrame(signals, index=index, dtype=float))
+
+
+class Scripted:
+    """Asks for these outputs, hour by hour, whatever happens."""
+
+    def __init__(self, *hours, boiler_gas_m3h=np.inf):
+        self.hours, self.boiler_gas_m3h = hours, boiler_gas_m3h
+
+    def decide(self, hour, state):
+        wanted = self.hours[min(hour, len(self.hours) - 1)]
+        return Setpoints(list(np.broadcast_to(wanted, len(state.units)).astype(float)), self.boiler_gas_m3h)
+
+
+def run_twin(plant, given, policy, start=None):
+    start = start or PlantState.initial(plant)
+    return simulate(plant, given, policy, start, service_set.choose(plant), outages.logged(plant, given.time))
+
+
+def figures_of(plant, given, hourly):
+    baseline = grid_supply(plant, given, plant.holder.initial_m3)
+    return figures(plant, given, hourly, baseline, service_set.choose(plant), 1.0)
+
+
+def toml(value):
+    if isinstance(value, dict):
+        return "{" + ", ".join(f"{json.dumps(key)} = {toml(item)}" for key, item in value.items()) + "}"
+    if isinstance(value, list | tuple):
+        return "[" + ", ".join(map(toml, value)) + "]"
+    return json.dumps(value, ensure_ascii=False)
+
+
+def write_plant(folder, data=None, **tables):
+    folder.mkdir(exist_ok=True)
+    path = folder / "plant.toml"
+    path.write_text("".join(f"{key} = {toml(table)}\n" for key, table in settings(**tables).items()), encoding="utf-8")
+    if data is not None:
+        write_hourly(data, folder / "hourly.csv")
+    return path
+
+
+def readings(first, last=None, zone="UTC", **signals):
+    """Whole months of flat readings, stamped in the zone."""
+    months = Month.parse(first).through(Month.parse(last or first))
+    index = pd.date_range(months[0].start(zone), months[-1].end(zone), freq="h", inclusive="left").tz_convert(zone)
+    return pd.DataFrame({"biogas_m3h": 50, "load_kw": 300, "heat_demand_kw": 80} | signals, index=index, dtype=float)
+
+
+def command(*arguments, env=None, status=0):
+    """Runs `twin` in a process of its own."""
+    words = [sys.executable, "-m", "twin", *map(str, arguments)]
+    done = subprocess.run(words, capture_output=True, text=True, env=os.environ | (env or {}), timeout=600)
+    assert done.returncode == status, done.stderr
+    return done

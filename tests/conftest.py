@@ -1,0 +1,42 @@
+import os
+import shutil
+from pathlib import Path
+
+import pytest
+from hypothesis import HealthCheck, settings
+from influx_server import InfluxServer
+
+settings.register_profile(
+    "seeded", derandomize=True, database=None, deadline=None, max_examples=60, suppress_health_check=list(HealthCheck)
+)
+settings.register_profile("thorough", settings.get_profile("seeded"), max_examples=2000, derandomize=False)
+settings.load_profile(os.environ.get("HYPOTHESIS_PROFILE", "seeded"))
+
+
+@pytest.fixture(scope="session")
+def shared():
+    """Public data that the project may test against but not ship."""
+    folder = Path(__file__).parents[2] / "shared"
+    if not (folder / "cases").is_dir():
+        pytest.skip("the reference data in ../shared is not here")
+    return folder
+
+
+@pytest.fixture(scope="session")
+def start_influx(tmp_path_factory):
+    if not shutil.which("influxd"):
+        (pytest.fail if os.environ.get("CI") else pytest.skip)("influxd is not installed: apt-get install influxdb")
+    servers = []
+
+    def start(**options):
+        servers.append(InfluxServer(tmp_path_factory.mktemp("influx"), **options))
+        return servers[-1].start()
+
+    yield start
+    for server in servers:
+        server.stop()
+
+
+@pytest.fixture(scope="session")
+def influx(start_influx):
+    return start_influx()

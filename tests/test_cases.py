@@ -1,0 +1,37 @@
+"""The reference cases. Their costs are read from the table that comes with them."""
+
+import re
+from typing import NamedTuple
+
+import pytest
+
+import twin
+
+SYNTHETIC = ["one-engine-low-gas", "three-engines", "twelve-turbines", "mixed-fleet-spot", "demand-charges"]
+
+
+class Case(NamedTuple):
+    plant: object
+    month: str
+    grid_supply: float
+    plain_level: float
+    trial: float
+    bound: float
+
+
+@pytest.fixture(params=SYNTHETIC)
+def case(request, shared):
+    row = re.search(rf"\| {request.param} \|(.*)", (shared / "cases/README.md").read_text())[1].split("|")
+    costs = [float(cell.replace(",", "")) for cell in row[1:5]]
+    return Case(twin.load_plant(shared / "cases" / request.param), row[0].strip(), *costs)
+
+
+@pytest.mark.parametrize("policy", ["steady", "level"])
+def test_grid_supply_costs_what_the_reference_says(case, policy):
+    result = twin.replay(case.plant, case.month, policy=policy).total
+    assert result.baseline_cost == pytest.approx(case.grid_supply, abs=0.5)
+    assert result.cost > case.bound
+
+
+def test_level_beats_a_plain_level_rule(case):
+    assert twin.replay(case.plant, case.month, policy="level").total.cost < case.plain_level
