@@ -13,6 +13,7 @@ import numpy as np
 import pandas as pd
 
 from twin.accounting.kpis import figures
+from twin.dispatch.hindsight import Hindsight
 from twin.dispatch.policy import PlantState, Setpoints
 from twin.plant import service_set
 from twin.plant.clock import Month
@@ -77,6 +78,11 @@ class Scripted:
 def run_twin(plant, given, policy, start=None):
     start = start or PlantState.initial(plant)
     return simulate(plant, given, policy, start, service_set.choose(plant), outages.logged(plant, given.time))
+
+
+def hindsight(plant, given, start=None):
+    start, out = start or PlantState.initial(plant), outages.hours_out(outages.logged(plant, given.time), len(given))
+    return run_twin(plant, given, Hindsight(plant, given, start, service_set.choose(plant), out), start)
 
 
 def figures_of(plant, given, hourly):

@@ -35,3 +35,10 @@ def test_grid_supply_costs_what_the_reference_says(case, policy):
 
 def test_level_beats_a_plain_level_rule(case):
     assert twin.replay(case.plant, case.month, policy="level").total.cost < case.plain_level
+
+
+def test_hindsight_matches_the_trial_optimiser_and_respects_the_bound(case):
+    result = twin.replay(case.plant, case.month, policy="hindsight").total
+    assert result.saving >= 0.998 * (case.grid_supply - case.trial)
+    assert result.cost >= case.bound
+    assert result.holder_change_m3 >= -1e-3

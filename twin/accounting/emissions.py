@@ -3,7 +3,7 @@
 from twin.plant import greenhouse
 from twin.plant.settings import Plant
 from twin.signals.conditions import Conditions, Floats
-from twin.simulation.balances import Columns, units_total
+from twin.simulation.balances import Columns, used_m3h
 
 
 def _unburnt_m3(plant: Plant, table: Columns) -> Floats:
@@ -21,8 +21,9 @@ def co2e_kg(plant: Plant, given: Conditions, table: Columns) -> float:
 
 
 def biogenic_co2_kg(plant: Plant, given: Conditions, table: Columns) -> float:
-    used_m3 = units_total(plant, table, "gas_m3h") + table["boiler_gas_m3h"] + table["flare_m3h"] + table["vented_m3h"]
-    return float(greenhouse.biogenic_co2_kg(used_m3, _unburnt_m3(plant, table), given.methane_fraction).sum())
+    return float(
+        greenhouse.biogenic_co2_kg(used_m3h(plant, table), _unburnt_m3(plant, table), given.methane_fraction).sum()
+    )
 
 
 def pollutants_kg(plant: Plant, table: Columns) -> dict[str, float]:

@@ -13,7 +13,7 @@ from twin.plant.service_set import InService
 from twin.plant.settings import Plant
 from twin.signals.conditions import Conditions
 from twin.signals.history import runs
-from twin.simulation.balances import Columns, columns_of, units_total
+from twin.simulation.balances import Columns, columns_of, units_total, used_m3h
 from twin.simulation.grid_supply import without_units
 
 _SUMS = {
@@ -59,6 +59,7 @@ def figures(
         | emissions.pollutants_kg(plant, table)
         | {
             "chp_gas_m3": gas_m3h.sum(),
+            "holder_change_m3": (table["biogas_m3h"] - used_m3h(plant, table)).sum(),
             "chp_kwh": units_total(plant, table, "power_kw").sum(),
             "chp_fuel_kwh": gas_m3h @ given.lhv_kwh_per_m3,
             "chp_heat_kwh": units_total(plant, table, "heat_kw").sum(),

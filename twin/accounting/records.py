@@ -27,6 +27,7 @@ class Figures(Record):
     boiler_gas_m3: float | None = None
     flare_m3: float | None = None
     vented_m3: float | None = None
+    holder_change_m3: float | None = None
     load_kwh: float | None = None
     chp_kwh: float | None = None
     chp_fuel_kwh: float | None = None

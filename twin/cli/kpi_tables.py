@@ -3,8 +3,9 @@
 from twin.accounting.records import Figures, MonthKpis
 from twin.cli import show
 from twin.cli.show import number
+from twin.planning.certify import Certificate
 from twin.plant.service_set import describe
-from twin.service.answers import Kpis
+from twin.service.answers import Kpis, Replay
 
 
 def kpis(result: Kpis) -> None:
@@ -45,6 +46,45 @@ def kpis(result: Kpis) -> None:
     _units(result.total)
     show.line()
     show.notes([*_month_notes(months), *([result.total.note] if result.total.note else [])])
+
+
+def replay(result: Replay) -> None:
+    kpis(result)
+    if result.compare:
+        _policies(result.compare, result.currency)
+    if result.certificates:
+        _certificates(result.certificates, result.currency)
+
+
+def _policies(by_policy: dict[str, Kpis], money: str) -> None:
+    best = by_policy["hindsight"].total.saving
+    show.heading("Policies side by side")
+    rows = []
+    for policy, of in ((name, result.total) for name, result in by_policy.items()):
+        share = of.saving / best if of.saving is not None and best and best > 0 else None
+        figures = of.flare_m3, of.holder_change_m3, of.starts, of.heat_unmet_kwh
+        rows.append(
+            [policy, number(of.saving), number(share, 1, 100), number(of.co2e_saved_kg, 1, 1e-3), *map(number, figures)]
+        )
+    titles = ["% of\nhindsight", "CO2e\nsaved t", "Flared\nm3", "Holder\nchange m3", "Starts", "Heat short\nkWh"]
+    show.table(["Policy", f"Saving\n{money}", *titles], rows)
+
+
+def _certificates(proofs: tuple[Certificate, ...], money: str) -> None:
+    show.heading("Proof: no schedule can do better than the lower bound")
+    show.table(
+        ["Month", "Search", f"This run\n{money}", f"Lower bound\n{money}", f"Gap\n{money}", "Gap, %\nof saving"],
+        [
+            [
+                proof.month,
+                "finished" if proof.solved else "time limit",
+                *map(number, (proof.objective, proof.lower_bound, proof.gap)),
+                number(proof.gap_of_saving, 2, 100),
+            ]
+            for proof in proofs
+        ],
+        words=2,
+    )
 
 
 def _savings(of: Figures) -> list[str]:

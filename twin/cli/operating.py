@@ -39,9 +39,14 @@ def replay(
     month: OneMonth = None,
     first: FirstMonth = None,
     last: LastMonth = None,
-    policy: Annotated[str | None, typer.Option(metavar="NAME", help="steady or level (the default).")] = None,
+    policy: Annotated[
+        str | None, typer.Option(metavar="NAME", help="steady, level, optimal (the default) or hindsight.")
+    ] = None,
     units: Units = None,
     hourly: HourlyCsv = None,
+    compare: Annotated[bool, typer.Option("--compare", help="Show every policy side by side.")] = False,
+    certify: Annotated[bool, typer.Option("--certify", help="Prove how far each month is from the best.")] = False,
+    time_limit: Annotated[float, typer.Option(metavar="SECONDS", help="For each month's proof.")] = 60.0,
     seed: Seed = 0,
     as_json: AsJson = False,
 ) -> None:
@@ -49,10 +54,18 @@ def replay(
     from twin.cli import kpi_tables
     from twin.service.answers import write_hourly
 
-    result = twin.replay(plant, *month_range(month, first, last), policy=policy, units=unit_counts(units))
+    result = twin.replay(
+        plant,
+        *month_range(month, first, last),
+        policy=policy,
+        units=unit_counts(units),
+        compare=compare,
+        certify=certify,
+        time_limit_s=time_limit,
+    )
     if hourly:
         write_hourly(result.hourly, hourly)
-    return show.document(result) if as_json else kpi_tables.kpis(result)
+    return show.document(result) if as_json else kpi_tables.replay(result)
 
 
 @app.command()

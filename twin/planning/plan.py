@@ -78,7 +78,9 @@ def plan_month(plant: Plant, history: History, month: Month, seed: int) -> Plan:
 
 def _outcome(plant: Plant, given: Conditions, counts: dict[str, int], out: outages.Outages) -> Figures:
     in_service, start = service_set.choose(plant, counts), PlantState.initial(plant)
-    run = simulate(plant, given, make_policy(DEFAULT_POLICY, plant, given), start, in_service, out)
+    run = simulate(
+        plant, given, make_policy(DEFAULT_POLICY, plant, given, start, in_service, out), start, in_service, out
+    )
     return figures(plant, given, run.hourly, grid_supply(plant, given, start.holder_m3), in_service, 1.0)
 
 

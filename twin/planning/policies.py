@@ -1,14 +1,17 @@
 """The policies by name."""
 
 from twin.dispatch.level import Level
-from twin.dispatch.policy import Policy
+from twin.dispatch.policy import PlantState, Policy
 from twin.dispatch.steady import Steady
 from twin.errors import InputError
 from twin.plant.fields import suggest
+from twin.plant.service_set import InService
 from twin.plant.settings import Plant
 from twin.signals.conditions import Conditions
+from twin.simulation.outages import Outages, hours_out
 
-POLICIES = ("steady", "level")
+RULES = ("steady", "level")
+POLICIES = (*RULES, "hindsight")
 DEFAULT_POLICY = "level"
 
 
@@ -18,5 +21,11 @@ def known_policy(name: str | None) -> str:
     return name or DEFAULT_POLICY
 
 
-def make_policy(name: str, plant: Plant, given: Conditions) -> Policy:
-    return Steady(plant, given) if name == "steady" else Level(plant, given)
+def make_policy(
+    name: str, plant: Plant, given: Conditions, start: PlantState, in_service: InService, outages: Outages
+) -> Policy:
+    if name in RULES:
+        return Steady(plant, given) if name == "steady" else Level(plant, given)
+    from twin.dispatch.hindsight import Hindsight  # numba takes long to import
+
+    return Hindsight(plant, given, start, in_service, hours_out(outages, len(given)))

@@ -11,7 +11,7 @@ from twin.accounting.records import Figures, MonthKpis
 from twin.dispatch.policy import PlantState
 from twin.planning.policies import make_policy
 from twin.plant import service_set
-from twin.plant.clock import Month
+from twin.plant.clock import Month, show
 from twin.plant.service_set import InService
 from twin.plant.settings import Plant
 from twin.signals.conditions import Conditions
@@ -19,7 +19,7 @@ from twin.signals.coverage import Coverage
 from twin.signals.history import History
 from twin.simulation import outages
 from twin.simulation.grid_supply import grid_supply
-from twin.simulation.run import simulate
+from twin.simulation.run import Run, simulate
 
 
 @dataclass(frozen=True)
@@ -37,6 +37,7 @@ class Carry:
 class MonthRun(NamedTuple):
     kpis: MonthKpis
     hourly: pd.DataFrame | None  # None when no hour has data
+    start: PlantState
     carry: Carry
 
 
@@ -63,15 +64,17 @@ def replay_month(
     hours = month.hours(plant.zone)
     coverage = Coverage.of(history, hours if until is None else hours[hours < until])
     figures, hourly, notes = Figures(), None, coverage.notes
+    start = carry.plant.in_new_month()
     if len(coverage.usable):
         given = Conditions.of(plant, coverage.usable)
         logged = outages.logged(plant, given.time)
-        start = carry.plant.in_new_month()
-        run = simulate(plant, given, make_policy(policy, plant, given), start, in_service, logged)
+        run = simulate(
+            plant, given, make_policy(policy, plant, given, start, in_service, logged), start, in_service, logged
+        )
         baseline = grid_supply(plant, given, carry.baseline_holder_m3)
         carry = Carry(run.end, float(baseline["holder_m3"][-1]))
         hourly = run.hourly.assign(filled=coverage.filled.astype(int))
-        notes += tuple(kpis.shortfalls(hourly, plant.zone))
+        notes += (*kpis.shortfalls(hourly, plant.zone), *_forced_stops(run, plant.zone))
         if coverage.status != "too_little_data":
             figures = kpis.figures(plant, given, run.hourly, baseline, in_service, len(given) / len(hours))
     record = MonthKpis(
@@ -87,4 +90,12 @@ def replay_month(
         units=service_set.count(plant, in_service),
         **dict(figures),
     )
-    return MonthRun(record, hourly, carry)
+    return MonthRun(record, hourly, start, carry)
+
+
+def _forced_stops(run: Run, zone: str) -> list[str]:
+    if not run.cut_short:
+        return []
+    first = [f"{name} at {show(run.hourly.index[hour], zone)}" for hour, name in run.cut_short[:3]]
+    more = f", and {len(run.cut_short) - 3} more times" if len(run.cut_short) > 3 else ""
+    return [f"Want of gas or of load cut a minimum up time short: {', '.join(first)}{more}."]

@@ -1,5 +1,6 @@
 """Which of the installed units are in service."""
 
+import math
 from collections.abc import Mapping
 from itertools import product
 
@@ -8,6 +9,8 @@ from twin.plant.fields import suggest
 from twin.plant.settings import Plant
 
 InService = frozenset[str]
+
+MAX_COMBINATIONS = 1024
 
 
 def choose(plant: Plant, counts: Mapping[str, int] | None = None) -> InService:
@@ -23,6 +26,15 @@ def choose(plant: Plant, counts: Mapping[str, int] | None = None) -> InService:
 
 def count(plant: Plant, in_service: InService) -> dict[str, int]:
     return {kind.name: len(in_service.intersection(kind.unit_names)) for kind in plant.units}
+
+
+def check_combinations(plant: Plant, in_service: InService) -> None:
+    combinations = math.prod(n + 1 for n in count(plant, in_service).values())
+    if combinations > MAX_COMBINATIONS:
+        raise InputError(
+            f"{plant.path}: the units in service can run in {combinations:,} combinations; the optimiser's limit is "
+            f"{MAX_COMBINATIONS:,}. Give like units one [[units]] table with a count, or use --policy level."
+        )
 
 
 def all_counts(plant: Plant) -> list[dict[str, int]]:

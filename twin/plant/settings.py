@@ -21,6 +21,7 @@ class Site(Table):
     name: Text
     timezone: Text
     currency: Text
+    carbon_price_per_tonne: Amount = 0.0
 
     @field_validator("timezone")
     @classmethod

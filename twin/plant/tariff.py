@@ -81,7 +81,7 @@ class Grid(Table):
     export_limit_kw: Amount = 0.0
     fixed_charge_per_month: Amount = 0.0
     periods: Annotated[tuple[Period, ...], Field(max_length=200)] = ()
-    demand_charges: Annotated[tuple[DemandCharge, ...], Field(max_length=50)] = ()
+    demand_charges: Annotated[tuple[DemandCharge, ...], Field(max_length=30)] = ()
 
     def import_prices(self, hours: pd.DatetimeIndex) -> NDArray[np.float64]:
         """The mean price over each hour, given the hours in the plant's zone."""

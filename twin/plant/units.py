@@ -107,6 +107,10 @@ class UnitType(Table):
     def max_kw(self) -> float:
         return self.power_points_kw[-1]
 
+    @property
+    def start_s(self) -> int:
+        return int(self.start_minutes * 60)
+
     def fuel_kw(self, power_kw: float) -> float:
         """Fuel flow (lower heating value) of one running unit: linear between the curve's points."""
         return interpolate(power_kw, self.power_points_kw, self.fuel_points_kw)

@@ -9,8 +9,9 @@ from pydantic import PrivateAttr
 from twin.accounting.kpis import total
 from twin.accounting.records import MonthKpis, Record, TotalKpis
 from twin.errors import InputError
+from twin.planning.certify import Certificate, certificate
 from twin.planning.plan import Plan, plan_month
-from twin.planning.policies import known_policy
+from twin.planning.policies import POLICIES, RULES, known_policy
 from twin.planning.replay import replay_months
 from twin.plant import service_set
 from twin.plant.clock import HOUR, Month
@@ -30,6 +31,9 @@ class Kpis(Record):
 
 
 class Replay(Kpis):
+    compare: dict[str, Kpis] | None = None  # by policy
+    certificates: tuple[Certificate, ...] | None = None
+
     _hourly: pd.DataFrame = PrivateAttr()
 
     @property
@@ -45,15 +49,35 @@ def replay(
     *,
     policy: str | None = None,
     units: Mapping[str, int] | None = None,
+    compare: bool = False,
+    certify: bool = False,
+    time_limit_s: float = 60.0,
 ) -> Replay:
-    """Runs one past month, or the months from `month` to `to`, through the twin."""
+    """Runs one past month, or the months from `month` to `to`, through the twin.
+
+    `compare` adds every policy's result. `certify` proves how far each month is from the best possible, taking up to
+    `time_limit_s` for each; it makes `hindsight` the default policy.
+    """
     plant = as_plant(plant)
     months = Month.parse(month).through(Month.parse(to or month))
-    policy, in_service = known_policy(policy), service_set.choose(plant, units)
+    policy, in_service = known_policy(policy or ("hindsight" if certify else None)), service_set.choose(plant, units)
+    if compare or certify or policy not in RULES:
+        service_set.check_combinations(plant, in_service)
+    if not time_limit_s > 0:
+        raise InputError("The time limit must be above 0 seconds.")
     history = read_history(plant)
     require_readings(plant, history, months)
     runs = list(replay_months(plant, history, months, policy, in_service))
-    result = Replay(**dict(summed(plant, [run.kpis for run in runs])))
+    others = {
+        name: runs if name == policy else replay_months(plant, history, months, name, in_service)
+        for name in (POLICIES if compare else ())
+    }
+    proofs = (certificate(plant, run, in_service, time_limit_s) for run in runs)
+    result = Replay(
+        **dict(summed(plant, [run.kpis for run in runs])),
+        compare={name: summed(plant, [run.kpis for run in other]) for name, other in others.items()} or None,
+        certificates=tuple(filter(None, proofs)) if certify else None,
+    )
     tables = [run.hourly for run in runs if run.hourly is not None]
     empty = pd.DataFrame(columns=list(plant.output_columns), index=pd.DatetimeIndex([], tz="UTC", name="time"))
     result._hourly = pd.concat(tables or [empty]).tz_convert(plant.zone)

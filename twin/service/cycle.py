@@ -60,7 +60,9 @@ def _log_months(plant: Plant, history: History, store: Store, time: pd.Timestamp
         if (known := stored.get(str(month))) and known.context["fingerprint"] == fingerprint:
             carry = TypeAdapter(Carry).validate_python(known.context["carry"])
             continue
-        record, _, carry = replay_month(plant, history, month, DEFAULT_POLICY, service_set.choose(plant), carry, time)
+        record, _, _, carry = replay_month(
+            plant, history, month, DEFAULT_POLICY, service_set.choose(plant), carry, time
+        )
         context = {
             "fingerprint": fingerprint,
             "carry": asdict(carry),

@@ -21,6 +21,11 @@ def units_total(plant: Plant, table: Columns, key: str) -> Floats:
     return sum((table[f"unit.{unit.name}.{key}"] for unit in plant.fleet), np.zeros_like(table["load_kw"]))
 
 
+def used_m3h(plant: Plant, table: Columns) -> Floats:
+    """All gas that leaves the holder."""
+    return units_total(plant, table, "gas_m3h") + table["boiler_gas_m3h"] + table["flare_m3h"] + table["vented_m3h"]
+
+
 def check_balances(plant: Plant, hourly: pd.DataFrame, holder_before_m3: float) -> None:
     table = columns_of(hourly)
     flows = np.array([table[name] for name in ("biogas_m3h", *plant.output_columns)])
@@ -40,10 +45,9 @@ def check_balances(plant: Plant, hourly: pd.DataFrame, holder_before_m3: float) 
 
 
 def _gas(plant: Plant, table: Columns, holder_before_m3: float) -> Rules:
-    used_m3h = units_total(plant, table, "gas_m3h") + table["boiler_gas_m3h"] + table["flare_m3h"] + table["vented_m3h"]
     yield (
         "gas balances",
-        abs(np.diff(table["holder_m3"], prepend=holder_before_m3) - table["biogas_m3h"] + used_m3h),
+        abs(np.diff(table["holder_m3"], prepend=holder_before_m3) - table["biogas_m3h"] + used_m3h(plant, table)),
     )
     yield "the holder stays above its minimum", plant.holder.min_m3 - table["holder_m3"]
     yield "the holder stays below its maximum", table["holder_m3"] - plant.holder.max_m3

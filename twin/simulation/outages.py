@@ -48,6 +48,15 @@ def with_hours(outages: Outages, out: NDArray[np.bool_]) -> Outages:
     ]
 
 
+def hours_out(outages: Outages, hours: int) -> NDArray[np.bool_]:
+    """Which unit (row) is out in any part of which hour."""
+    out = np.zeros((len(outages), hours), dtype=bool)
+    for row, spans in zip(out, outages, strict=True):
+        for start_s, end_s in spans:
+            row[start_s // HOUR_S : -(-end_s // HOUR_S)] = True
+    return out
+
+
 def _merged(spans: list[tuple[int, int]]) -> list[tuple[int, int]]:
     merged: list[tuple[int, int]] = []
     for start, end in sorted(span for span in spans if span[1] > span[0]):

@@ -21,6 +21,7 @@ from twin.simulation.unit import ChpUnit
 class Run(NamedTuple):
     hourly: pd.DataFrame
     end: PlantState
+    cut_short: list[tuple[int, str]]  # the hour and unit of each stop within a minimum up time, outages apart
 
 
 def simulate(
@@ -50,4 +51,5 @@ def simulate(
     controller.update_state(len(conditions))
     hourly = log.table(plant)
     check_balances(plant, hourly, start.holder_m3)
-    return Run(hourly, state)
+    stops = [(hour, unit.name) for unit, twin in zip(plant.fleet, units, strict=True) for hour in twin.cut_short]
+    return Run(hourly, state, sorted(stops))

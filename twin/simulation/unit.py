@@ -15,6 +15,7 @@ class ChpUnit:
         self.kind = kind
         self.state = state
         self.starts = [0] * site.hours
+        self.cut_short: list[int] = []
         self.setpoint_kw = self.power_kw = self.fuel_kw = self.heat_kw = 0.0
         self._free_at_s = state.held_hours * HOUR_S
         self._ready_at_s = self._counted_to_s = 0.0
@@ -68,13 +69,15 @@ class ChpUnit:
         self.state.running = True
         self.starts[self._site.hour] += 1
         self._free_at_s = self._env.now + self.kind.min_up_hours * HOUR_S
-        self._ready_at_s = self._env.now + int(self.kind.start_minutes * 60)
+        self._ready_at_s = self._env.now + self.kind.start_s
         if self._ready_at_s > self._env.now:
             self._start_bell.ring()
 
     def stop(self) -> None:
         if self.state.running:
             self.update_state()
+            if self.state.held_hours > 0 and self.state.available:
+                self.cut_short.append(self._site.hour)
             self.state.running = False
             self._free_at_s = self._env.now + self.kind.min_down_hours * HOUR_S
             self.load(0.0)

@@ -1,0 +1,68 @@
+"""Calls the forward pass: for the twin hour by hour, or for a whole run at once."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from twin.dispatch.optimiser.arrays import Floats, Row
+from twin.dispatch.optimiser.forward import Outlook, decide, make_scratch
+from twin.dispatch.optimiser.problem import Problem
+from twin.dispatch.optimiser.rollout import PLANT_ROWS, UNIT_ROWS, rollout
+from twin.dispatch.policy import PlantState, Setpoints
+
+
+class Chooser:
+    def __init__(self, problem: Problem, outlook: Outlook) -> None:
+        self.problem, self.outlook = problem, outlook
+        self._work = make_scratch(problem.fleet, len(problem.members), problem.levels)
+        self._power_kw = np.zeros(len(problem.members))
+
+    def choose(self, t: int, hour: Row, state: PlantState) -> tuple[Setpoints, float, int]:
+        """The set-points, the cost from here on, and the next fleet state."""
+        problem = self.problem
+        stored_m3, units = problem.stored_m3(state), problem.units(state)
+        boiler_m3, cost, after = decide(
+            problem.fleet, self.outlook, t, hour, stored_m3, units, self._work, self._power_kw
+        )
+        power_kw = [0.0] * len(state.units)
+        for n, kw in zip(problem.members, self._power_kw.tolist(), strict=True):
+            power_kw[n] = kw
+        return Setpoints(power_kw, boiler_m3), cost, after
+
+    def raise_caps(self, peaks_kw: list[float], first: int = 0) -> None:
+        """Import up to a peak that is billed already costs nothing more."""
+        for c, peak_kw in enumerate(peaks_kw, start=first):
+            if peak_kw > self.outlook.charges[c]["cap_kw"]:
+                self.outlook.charges[c]["cap_kw"] = peak_kw
+
+
+def empty_table(problem: Problem) -> Floats:
+    return np.empty((len(problem.hours), len(PLANT_ROWS) + len(UNIT_ROWS) * len(problem.members)))
+
+
+def run_through(problem: Problem, outlook: Outlook, start: PlantState) -> Floats:
+    """The table of a run in which all goes as the outlook expects."""
+    table, failed = empty_table(problem), problem.hours_to_outage == 0
+    own = outlook._replace(charges=outlook.charges.copy())
+    rollout(problem.fleet, own, 0, problem.hours, failed, problem.stored_m3(start), problem.units(start), table)
+    return table
+
+
+def steered_cost(problem: Problem, table: Floats, billed_kw: Floats) -> tuple[float, Floats]:
+    """What the optimiser minimises (the cost, with the carbon price and the price on unmet heat), and the peaks."""
+    hours, site, kinds = problem.hours, problem.fleet.site[0], problem.fleet.kinds
+    _, surplus_m3, boiler_m3, grid_kw, short_kw = table.T[: len(PLANT_ROWS)]
+    power_kw, gas_m3, _, run_hours, starts = table.T[len(PLANT_ROWS) :].reshape(-1, 5, len(hours)).transpose(1, 0, 2)
+    units = np.repeat(kinds, kinds["count"])
+    boiler_kw = np.clip(short_kw, 0, site["boiler_kw"])
+    flared_m3 = np.minimum(surplus_m3, site["flare_m3h"])
+    hourly: NDArray[np.float64] = (
+        grid_kw * np.where(grid_kw > 0, hours["import_price"], hours["export_price"])
+        + units["om_per_kwh"] @ power_kw
+        + units["om_per_hour"] @ run_hours
+        + units["start_cost"] @ starts
+        + (boiler_kw / site["boiler_efficiency"] - boiler_m3 * hours["lhv"]) * site["backup_price"]
+        + np.maximum(short_kw - boiler_kw, 0) * site["unmet_price"]
+        + (units["slip"] @ gas_m3 + surplus_m3 - flared_m3 * (1 - site["flare_slip"])) * hours["methane_price"]
+    )
+    peaks_kw = np.maximum(np.where(problem.given.demand_windows, grid_kw, 0.0).max(axis=1), billed_kw)
+    return float(hourly.sum() + problem.charges(peaks_kw)["price"] @ peaks_kw), peaks_kw
