@@ -114,6 +114,16 @@ def readings(first, last=None, zone="UTC", **signals):
     return pd.DataFrame({"biogas_m3h": 50, "load_kw": 300, "heat_demand_kw": 80} | signals, index=index, dtype=float)
 
 
+def lively(first, last=None, biogas_m3h=60):
+    """Readings with a daily wave, a drift and noise."""
+    data, rng = readings(first, last, biogas_m3h=biogas_m3h), np.random.default_rng(0)
+    drift = pd.Series(rng.normal(0, 1, len(data))).ewm(halflife=48, min_periods=24).mean().fillna(0).to_numpy()
+    data["biogas_m3h"] *= 1 + drift
+    return data * (
+        1 + 0.15 * np.sin(data.index.hour.to_numpy()[:, None] * np.pi / 12) + rng.normal(0, 0.04, data.shape)
+    )
+
+
 def command(*arguments, env=None, status=0):
     """Runs `twin` in a process of its own."""
     words = [sys.executable, "-m", "twin", *map(str, arguments)]

@@ -42,3 +42,8 @@ def test_hindsight_matches_the_trial_optimiser_and_respects_the_bound(case):
     assert result.saving >= 0.998 * (case.grid_supply - case.trial)
     assert result.cost >= case.bound
     assert result.holder_change_m3 >= -1e-3
+
+
+def test_optimal_keeps_nearly_all_of_the_hindsight_saving(case):
+    optimal, hindsight = (twin.replay(case.plant, case.month, policy=p).total.saving for p in (None, "hindsight"))
+    assert optimal >= (0.96 if case.plant.grid.demand_charges else 0.98) * hindsight

@@ -10,7 +10,8 @@ from twin.errors import InputError, TwinError
 
 if TYPE_CHECKING:
     from twin.plant.loading import load_plant
-    from twin.service.answers import kpis, plan, replay
+    from twin.service.ahead import backtest, plan, schedule
+    from twin.service.answers import kpis, replay
     from twin.service.cycle import run_once
     from twin.service.first_run import demo, init
     from twin.service.pushing import push
@@ -19,6 +20,7 @@ if TYPE_CHECKING:
 __all__ = [
     "InputError",
     "TwinError",
+    "backtest",
     "demo",
     "init",
     "kpis",
@@ -28,12 +30,14 @@ __all__ = [
     "replay",
     "run",
     "run_once",
+    "schedule",
 ]
 
 # Loaded on first use, so that `twin --help` does not wait for pandas.
 _HOMES = {
     "plant.loading": ("load_plant",),
-    "service.answers": ("kpis", "plan", "replay"),
+    "service.ahead": ("backtest", "plan", "schedule"),
+    "service.answers": ("kpis", "replay"),
     "service.cycle": ("run_once",),
     "service.first_run": ("demo", "init"),
     "service.pushing": ("push",),

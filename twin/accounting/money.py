@@ -1,5 +1,9 @@
 """What an hourly table costs."""
 
+from collections.abc import Sequence
+
+import numpy as np
+
 from twin.plant.service_set import InService
 from twin.plant.settings import Plant
 from twin.signals.conditions import Conditions
@@ -7,9 +11,17 @@ from twin.simulation.balances import Columns
 
 
 def costs(
-    plant: Plant, given: Conditions, table: Columns, in_service: InService, share_of_month: float
+    plant: Plant,
+    given: Conditions,
+    table: Columns,
+    in_service: InService,
+    share_of_month: float,
+    billed_kw: Sequence[float] = (),
 ) -> dict[str, float]:
-    """The parts of `cost`. Monthly amounts count for the share of the month that the table covers."""
+    """The parts of `cost`. Monthly amounts count for the share of the month that the table covers.
+
+    Peaks that were billed before the table begins are not counted again.
+    """
     import_kw = table["grid_import_kw"]
     om = starts = standby = 0.0
     for name, _, kind in plant.fleet:
@@ -17,11 +29,12 @@ def costs(
         om += kind.om_cost_per_hour * table[f"unit.{name}.run_hours"].sum()
         starts += kind.start_cost * table[f"unit.{name}.starts"].sum()
         standby += kind.standby_cost_per_month * share_of_month * (name in in_service)
-    charges = zip(plant.grid.demand_charges, given.demand_windows, strict=True)
+    peaks_kw = np.where(given.demand_windows, import_kw, 0.0).max(axis=1)
+    added_kw = np.maximum(peaks_kw - billed_kw, 0.0) if billed_kw else peaks_kw
     parts = {
         "import": import_kw @ given.import_price_per_kwh,
         "export": 0.0 - table["grid_export_kw"] @ given.export_price_per_kwh,
-        "demand_charges": sum(charge.price_per_kw * import_kw[window].max(initial=0.0) for charge, window in charges),
+        "demand_charges": added_kw @ [charge.price_per_kw for charge in plant.grid.demand_charges],
         "fixed_charge": plant.grid.fixed_charge_per_month * share_of_month,
         "om": om,
         "starts": starts,

@@ -24,16 +24,6 @@ app = typer.Typer()
 
 
 @app.command()
-def plan(plant: PlantFile, month: OneMonth = None, seed: Seed = 0, as_json: AsJson = False) -> None:
-    """How many units should be in service next month?"""
-    from twin.cli import plan_tables
-
-    loaded = twin.load_plant(plant)
-    result = twin.plan(loaded, month, seed=seed)
-    return show.document(result) if as_json else plan_tables.plan(result, loaded.plant.currency)
-
-
-@app.command()
 def replay(
     plant: PlantFile,
     month: OneMonth = None,

@@ -26,7 +26,7 @@ def demo(
     from twin.cli import kpi_tables, plan_tables
 
     kpi_tables.kpis(result.replay)
-    plan_tables.plan(result.plan, result.replay.currency)
+    plan_tables.plan(result.plan)
     return show.line(f"The files are in {out}." if out else "To start on your own plant: twin init my-plant")
 
 

@@ -39,7 +39,7 @@ class Hindsight:
 
     def decide(self, hour: int, state: PlantState) -> Setpoints:
         self._chooser.raise_caps(state.peaks_kw)
-        return self._chooser.choose(hour, self._hours[hour], state)[0]
+        return self._chooser.choose(hour, self._hours[hour], state).setpoints
 
 
 def end_no_lower(problem: Problem, start: PlantState) -> Floats:
@@ -69,7 +69,7 @@ def rough_caps(problem: Problem, start: PlantState) -> Floats:
     def expected(caps_kw: Floats) -> float:
         charges = problem.charges(caps_kw)
         outlook, offsets = problem.solve(charges, final)
-        first_on = Chooser(problem, outlook).choose(0, problem.hours[0], start)[1]
+        first_on = Chooser(problem, outlook).choose(0, problem.hours[0], start).cost
         return float(min(first_on, 1e18) + offsets[1] + charges["price"] @ caps_kw)
 
     return peaks.search(expected, *peaks.cap_range(problem, np.array(start.peaks_kw)), _trials(problem, 12, 60))

@@ -1,89 +1,191 @@
-"""The monthly unit commitment."""
+"""The monthly unit commitment, as a decision under uncertainty."""
+
+import math
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 import pandas as pd
 
-from twin.accounting.kpis import figures
-from twin.accounting.records import Figures, Record
+from twin.dispatch.foresight import LONGEST_WINDOW_HOURS
 from twin.dispatch.policy import PlantState
 from twin.errors import InputError
-from twin.planning.policies import DEFAULT_POLICY, make_policy
+from twin.planning import choosing, reasons
+from twin.planning.choosing import Counts
+from twin.planning.forecast import LONGEST_MEMORY_HOURS, NO_CHANGE, Forecaster, WhatIf, judge_history
+from twin.planning.plan_records import Band, Option, Plan, Threshold
+from twin.planning.present import present
+from twin.planning.trials import Futures, Outcomes, try_out
 from twin.plant import service_set
-from twin.plant.clock import Month
+from twin.plant.clock import HOUR, Month, floor_hour
 from twin.plant.settings import Plant
 from twin.plant.sources import REQUIRED_SIGNALS
-from twin.signals.conditions import Conditions
+from twin.signals.conditions import Floats
 from twin.signals.history import History
 from twin.simulation import outages
-from twin.simulation.grid_supply import grid_supply
-from twin.simulation.run import simulate
 
-SCENARIOS = 5
-RECENT_DAYS = 28
-
-
-class Band(Record):
-    p10: float
-    mean: float
-    p90: float
+MAX_SCENARIOS = 500
+FURTHEST_DAYS = 5 * 365
+_FULL_EFFORT_COMBINATIONS = 32
+_THRESHOLD_SCENARIOS = 10
+_SHORT_KWH = 1.0
 
 
-class Option(Record):
-    units: dict[str, int]
-    saving: float
-    saving_p10: float
-    saving_p90: float
+@dataclass(frozen=True)
+class Request:
+    month: Month
+    now: pd.Timestamp
+    what_if: WhatIf = NO_CHANGE
+    scenarios: int | None = None  # 50, or fewer for a fleet with very many combinations
+    seed: int = 0
+    thresholds: bool = True
+    threads: int = 1
+    progress: Callable[[int], None] = lambda tried: None
 
 
-class Plan(Record):
-    month: str
-    units: dict[str, int]
-    reason: str
-    forecast: dict[str, Band]
-    options: tuple[Option, ...]
-
-
-def plan_month(plant: Plant, history: History, month: Month, seed: int) -> Plan:
-    """Each scenario repeats one week of the last four, with its own random outages."""
-    rng = np.random.default_rng(seed)
-    hours = month.hours(plant.zone)
-    past = history.before(hours[0])
-    recent = past.at(pd.DatetimeIndex(past.measured.index))[list(REQUIRED_SIGNALS)].dropna().tail(RECENT_DAYS * 24)
-    if len(recent) < 7 * 24:
-        raise InputError(f"A plan for {month} needs a week of readings before it; there are {len(recent)} h.")
-    scenarios = []
-    for first in np.linspace(0, len(recent) - 7 * 24, SCENARIOS).astype(int):
-        week = recent.iloc[first : first + 7 * 24]
-        rows = (hours - week.index[0]) // pd.Timedelta(hours=1) % len(week)
-        out = outages.with_hours(outages.logged(plant, hours), outages.drawn(plant, len(hours), rng))
-        scenarios.append((Conditions.of(plant, week.iloc[rows].set_axis(hours)), out))
-    options = []
-    for counts in service_set.all_counts(plant):
-        saving = _band([_outcome(plant, given, counts, out).saving or 0.0 for given, out in scenarios])
-        options.append(Option(units=counts, saving=saving.mean, saving_p10=saving.p10, saving_p90=saving.p90))
-    best = max(options, key=lambda option: round(option.saving, 2))
-    gas = _band([float(given.biogas_m3h.mean()) for given, _ in scenarios])
-    reason = (
-        f"Keep {service_set.describe(best.units)} in service: at {gas.mean:.0f} m3/h of gas that saves the most, "
-        f"about {best.saving:,.0f} {plant.plant.currency}."
+def plan_month(plant: Plant, history: History, request: Request) -> Plan:
+    """Reads nothing from the month itself, unless `now` falls in it; then it plans the hours that are left."""
+    service_set.check_combinations(plant, service_set.choose(plant))
+    first, end, now = (
+        request.month.start(plant.zone),
+        request.month.end(plant.zone),
+        floor_hour(request.now, plant.zone),
     )
-    return Plan(
-        month=str(month),
-        units=best.units,
-        reason=reason,
-        forecast={"biogas_m3h": gas},
+    known_before = now if now < end else first
+    history = history.before(known_before)
+    notes = judge_history(plant, history, known_before) + request.what_if.notes()
+    futures = futures_of(plant, history, request, known_before)
+    length, run_hours = len(futures.paths[0]), choosing.known_run_hours(plant, history)
+    machines = partial(choosing.machines, plant, run_hours=run_hours, planned_out=futures.planned_out[:, :length])
+    forecast = {name: _band(np.array([getattr(p, name).mean() for p in futures.paths])) for name in REQUIRED_SIGNALS}
+    gas = forecast["biogas_m3h"]
+
+    with ThreadPoolExecutor(request.threads) as pool:
+
+        def try_all(on: Futures, sets: list[Counts]) -> list[Outcomes]:
+            outcomes = []
+            for outcome in pool.map(partial(try_out, on), map(machines, sets)):
+                outcomes.append(outcome)
+                request.progress(1)
+            return outcomes
+
+        start = choosing.by_the_rule(plant, gas.p90)
+        tried = choosing.explore(plant, start, partial(try_all, futures), lambda outcome: outcome.saving.mean())
+        options = [_option(counts, outcome) for counts, outcome in tried]
+        units = choosing.pick((option.units, option.saving) for option in options)
+        below, above = (
+            _threshold(futures, options, units, change, gas.mean, try_all) if request.thresholds else None
+            for change in (-1, 1)
+        )
+
+    if len(options) < len(service_set.all_counts(plant)):
+        notes.append(
+            f"{len(options)} sets were tried, climbing from the study's rule: the fleet has too many to try all."
+        )
+    plan = Plan(
+        month=str(request.month),
+        currency=plant.plant.currency,
+        start=futures.paths[0].time[0].tz_convert(plant.zone).isoformat(),
+        hours=length,
+        units=units,
+        unit_names=tuple(unit.name for unit in plant.fleet if unit.name in machines(units)),
+        reason="",
+        explanation=(),
+        rule_units=choosing.by_the_rule(plant, gas.mean),
+        below=below,
+        above=above,
+        forecast=forecast,
         options=tuple(options),
+        scenarios=len(futures.paths),
+        seed=request.seed,
+        notes=(*notes, *filter(None, [plant.source.note])),
+    )
+    return reasons.explained(plant, plan, run_hours, searched=request.thresholds)
+
+
+def futures_of(plant: Plant, history: History, request: Request, known_before: pd.Timestamp) -> Futures:
+    month_hours, rng = request.month.hours(plant.zone), np.random.default_rng([request.seed, 1])
+    start, end = max(known_before, month_hours[0]), month_hours[-1] + HOUR
+    read_to = min(known_before, history.span[1]) if history.span else known_before
+    if (start - read_to).days > FURTHEST_DAYS:
+        raise InputError(f"{request.month} is over five years after the last reading. Choose an earlier month.")
+    forecaster = Forecaster(
+        plant, history, read_to, end + 2 * LONGEST_WINDOW_HOURS * HOUR, request.what_if, LONGEST_MEMORY_HOURS
+    )
+    first, last = (start - read_to) // HOUR, (end - read_to) // HOUR
+    expected = forecaster.expect(0, first, len(forecaster.hours))
+    paths = forecaster.scenarios(0, first, last, scenario_count(plant, request.scenarios), request.seed)
+    state, baseline_peaks_kw = PlantState.initial(plant), [0.0] * len(plant.grid.demand_charges)
+    if start > month_hours[0]:
+        state, baseline_peaks_kw, _ = present(plant, history, start, service_set.choose(plant))
+    return Futures(
+        plant,
+        expected,
+        outages.hours_out(outages.logged(plant, expected.conditions.time), len(expected.conditions)),
+        paths,
+        [outages.drawn(plant, last - first, rng) for _ in paths],
+        state,
+        baseline_peaks_kw,
+        (last - first) / len(month_hours),
     )
 
 
-def _outcome(plant: Plant, given: Conditions, counts: dict[str, int], out: outages.Outages) -> Figures:
-    in_service, start = service_set.choose(plant, counts), PlantState.initial(plant)
-    run = simulate(
-        plant, given, make_policy(DEFAULT_POLICY, plant, given, start, in_service, out), start, in_service, out
-    )
-    return figures(plant, given, run.hourly, grid_supply(plant, given, start.holder_m3), in_service, 1.0)
+def scenario_count(plant: Plant, wanted: int | None) -> int:
+    if wanted is None:
+        share = min(_FULL_EFFORT_COMBINATIONS / math.prod(kind.count + 1 for kind in plant.units), 1)
+        return max(round(50 * share), 10)
+    if not 2 <= wanted <= MAX_SCENARIOS:
+        raise InputError(f"{wanted} scenarios: choose 2 to {MAX_SCENARIOS}.")
+    return wanted
 
 
-def _band(values: list[float]) -> Band:
-    p10, p90 = np.percentile(values, [10, 90])
-    return Band(p10=p10, mean=float(np.mean(values)), p90=p90)
+def _band(values: Floats) -> Band:
+    p10, p90 = np.percentile(values, [10, 90], method="hazen")  # the scenarios sit at the middles of equal slices
+    return Band(p10=p10, mean=values.mean(), p90=p90)
+
+
+def _option(counts: Counts, outcomes: Outcomes) -> Option:
+    saving = _band(outcomes.saving)
+    means = {name: values.mean() for name, values in outcomes._asdict().items()}
+    risk = (outcomes.heat_unmet_kwh > _SHORT_KWH).mean()
+    return Option(units=counts, saving_p10=saving.p10, saving_p90=saving.p90, heat_short_risk=risk, **means)
+
+
+def _threshold(
+    futures: Futures,
+    options: list[Option],
+    units: Counts,
+    change: int,
+    mean_m3h: float,
+    try_all: Callable[[Futures, list[Counts]], list[Outcomes]],
+) -> Threshold | None:
+    """Scales the whole forecast until the best set with one unit more, or fewer, takes over."""
+    if (other := reasons.best_neighbour(futures.plant, options, units, change)) is None:
+        return None
+    ours = next(option for option in options if option.units == units)
+
+    def lead(factor: float) -> float:
+        few = futures.with_gas(factor, _THRESHOLD_SCENARIOS)
+        these, those = try_all(few, [units, other.units])
+        return _lead(float(these.saving.mean()), float(those.saving.mean()), change)
+
+    # A few scenarios give the trend, and all of them the starting point.
+    near = 1.0, _lead(ours.saving, other.saving, change)
+    offset = near[1] - lead(1.0)
+    for factor in reasons.GAS_FACTORS[change]:
+        if (far := (factor, lead(factor) + offset))[1] < 0:
+            for _ in range(2):
+                middle = (near[0] + far[0]) / 2
+                probe = middle, lead(middle) + offset
+                near, far = (near, probe) if probe[1] < 0 else (probe, far)
+            share = min(max(near[1] / (near[1] - far[1]), 0.0), 1.0)
+            return Threshold(biogas_m3h=mean_m3h * (near[0] + share * (far[0] - near[0])), units=other.units)
+        near = far
+    return None
+
+
+def _lead(ours: float, theirs: float, change: int) -> float:
+    """How far our set is ahead, given that a tie goes to the smaller."""
+    return ours - theirs + change * (choosing.TIE_SHARE * abs(max(ours, theirs)) + 1e-6)

@@ -1,18 +1,21 @@
 """The policies by name."""
 
+from twin.dispatch.foresight import LONGEST_WINDOW_HOURS
 from twin.dispatch.level import Level
 from twin.dispatch.policy import PlantState, Policy
 from twin.dispatch.steady import Steady
 from twin.errors import InputError
+from twin.plant.clock import HOUR, Month
 from twin.plant.fields import suggest
 from twin.plant.service_set import InService
 from twin.plant.settings import Plant
 from twin.signals.conditions import Conditions
-from twin.simulation.outages import Outages, hours_out
+from twin.signals.history import History
+from twin.simulation import outages
 
 RULES = ("steady", "level")
-POLICIES = (*RULES, "hindsight")
-DEFAULT_POLICY = "level"
+POLICIES = (*RULES, "optimal", "hindsight")
+DEFAULT_POLICY = "optimal"
 
 
 def known_policy(name: str | None) -> str:
@@ -22,10 +25,19 @@ def known_policy(name: str | None) -> str:
 
 
 def make_policy(
-    name: str, plant: Plant, given: Conditions, start: PlantState, in_service: InService, outages: Outages
+    name: str, plant: Plant, history: History, given: Conditions, start: PlantState, in_service: InService
 ) -> Policy:
+    """For the given hours of one month."""
     if name in RULES:
         return Steady(plant, given) if name == "steady" else Level(plant, given)
-    from twin.dispatch.hindsight import Hindsight  # numba takes long to import
+    # The optimiser takes long to import, so the rules go without it.
+    from twin.dispatch.hindsight import Hindsight
+    from twin.dispatch.optimal import Optimal
+    from twin.planning.forecast import Forecaster
 
-    return Hindsight(plant, given, start, in_service, hours_out(outages, len(given)))
+    if name == "hindsight":
+        out = outages.hours_out(outages.logged(plant, given.time), len(given))
+        return Hindsight(plant, given, start, in_service, out)
+    hours = Month.of(given.time[0], plant.zone).hours(plant.zone)
+    forecaster = Forecaster(plant, history, hours[0], hours[-1] + LONGEST_WINDOW_HOURS * HOUR)
+    return Optimal(plant, given, in_service, forecaster, len(hours))

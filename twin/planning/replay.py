@@ -69,7 +69,7 @@ def replay_month(
         given = Conditions.of(plant, coverage.usable)
         logged = outages.logged(plant, given.time)
         run = simulate(
-            plant, given, make_policy(policy, plant, given, start, in_service, logged), start, in_service, logged
+            plant, given, make_policy(policy, plant, history, given, start, in_service), start, in_service, logged
         )
         baseline = grid_supply(plant, given, carry.baseline_holder_m3)
         carry = Carry(run.end, float(baseline["holder_m3"][-1]))

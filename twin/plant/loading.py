@@ -27,7 +27,7 @@ def load_plant(path: str | PathLike[str]) -> Plant:
             "and use / in paths."
         ) from None
     except ValidationError as error:
-        raise InputError(f"{file}: {_explain(error.errors()[0]).rstrip('.')}.".replace("?.", "?")) from None
+        raise InputError(f"{file}: {explain(error)}") from None
     plant._path = file.absolute()
     return plant
 
@@ -44,6 +44,11 @@ def _text(file: Path) -> str:
     if match is None or (b"\0" not in raw and match.encoding != "utf_8"):
         raise InputError(f"{file}: its encoding is an old code page, which cannot be told apart. Save it as UTF-8.")
     return "\n".join(str(match).lstrip("\ufeff").splitlines())
+
+
+def explain(error: ValidationError) -> str:
+    """The first fault, as a sentence."""
+    return f"{_explain(error.errors()[0]).rstrip('.')}.".replace("?.", "?")
 
 
 def _explain(error: ErrorDetails) -> str:

@@ -7,6 +7,8 @@ from pathlib import Path
 from typing import Annotated, Any, NamedTuple, Self
 from zoneinfo import ZoneInfo, available_timezones
 
+import numpy as np
+from numpy.typing import NDArray
 from pydantic import Field, PrivateAttr, field_validator, model_validator
 
 from twin.plant.fields import Amount, Fraction, Positive, PositiveFraction, Table, Text, suggest
@@ -47,6 +49,9 @@ class Gas(Table):
         if lhv > 12:
             raise ValueError(f"{lhv:g} is more than pure methane holds (10). If it is in MJ/m3, divide by 3.6")
         return lhv
+
+    def lhv_at(self, methane_fraction: NDArray[np.float64]) -> NDArray[np.float64]:
+        return self.lhv_kwh_per_m3 * (methane_fraction / self.methane_fraction)
 
 
 class Holder(Table):
@@ -176,6 +181,12 @@ class Plant(Table):
             if self.on_clock(outage.end) <= self.on_clock(outage.start):
                 raise ValueError(f"[[outages]] no. {number}: end must be later than start")
         return self
+
+    def changed(self, **tables: Any) -> "Plant":
+        """A copy with these tables replaced, validated again."""
+        plant = Plant.model_validate(dict(self) | tables)
+        plant._path = self._path
+        return plant
 
     def on_clock(self, time: datetime) -> datetime:
         """The time with an offset; one that has none is taken as the plant's."""

@@ -9,9 +9,9 @@ from pydantic import BeforeValidator, field_validator
 from twin.plant.fields import Number, Table, Text
 
 REQUIRED_SIGNALS = ("biogas_m3h", "load_kw", "heat_demand_kw")
+PRICE_SIGNALS = ("import_price_per_kwh", "export_price_per_kwh")
 OVERRIDING_SIGNALS = (
-    "import_price_per_kwh",
-    "export_price_per_kwh",
+    *PRICE_SIGNALS,
     "grid_co2_kg_per_kwh",
     "methane_fraction",
 )

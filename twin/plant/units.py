@@ -35,6 +35,7 @@ class UnitType(Table):
     start_cost: Amount = 0.0
     standby_cost_per_month: Amount = 0.0
     capital_cost: Amount | None = None
+    run_hours: tuple[Amount, ...] = ()
     min_up_hours: Hours = 1
     min_down_hours: Hours = 1
     start_minutes: Annotated[float, Field(strict=True, ge=0, lt=60)] = 0.0
@@ -71,6 +72,8 @@ class UnitType(Table):
         for key in ("electrical_efficiency", "thermal_efficiency"):
             if len(getattr(self, key)) != len(self.load):
                 raise ValueError(f"{key} needs one value for each of the {len(self.load)} points in load")
+        if len(self.run_hours) not in (0, self.count):
+            raise ValueError(f"run_hours needs one value for each of the {self.count} units")
         if any(high <= low for low, high in pairwise(self.load)):
             raise ValueError("load must rise from the minimum load to the maximum, such as [0.5, 0.75, 1.0]")
         for load, power, heat in zip(self.load, self.electrical_efficiency, self.thermal_efficiency, strict=True):

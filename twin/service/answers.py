@@ -10,7 +10,6 @@ from twin.accounting.kpis import total
 from twin.accounting.records import MonthKpis, Record, TotalKpis
 from twin.errors import InputError
 from twin.planning.certify import Certificate, certificate
-from twin.planning.plan import Plan, plan_month
 from twin.planning.policies import POLICIES, RULES, known_policy
 from twin.planning.replay import replay_months
 from twin.plant import service_set
@@ -82,14 +81,6 @@ def replay(
     empty = pd.DataFrame(columns=list(plant.output_columns), index=pd.DatetimeIndex([], tz="UTC", name="time"))
     result._hourly = pd.concat(tables or [empty]).tz_convert(plant.zone)
     return result
-
-
-def plan(plant: PlantOrPath, month: str | None = None, *, seed: int = 0) -> Plan:
-    """Which units to keep in service. Without `month`, the month after the last reading."""
-    plant = as_plant(plant)
-    history = read_history(plant)
-    require_readings(plant, history)
-    return plan_month(plant, history, Month.parse(month) if month else history.months()[-1] + 1, seed)
 
 
 def kpis(plant: PlantOrPath, month: str | None = None, to: str | None = None) -> Kpis:

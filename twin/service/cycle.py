@@ -11,7 +11,7 @@ from pydantic import TypeAdapter
 from connectors.sqlite import Store
 from twin.accounting.records import Record
 from twin.errors import InputError
-from twin.planning.plan import plan_month
+from twin.planning.plan import Request, plan_month
 from twin.planning.policies import DEFAULT_POLICY
 from twin.planning.replay import Carry, replay_month
 from twin.plant import service_set
@@ -35,14 +35,19 @@ def run_once(plant: PlantOrPath, *, now: datetime | str | None = None, seed: int
     """Closes each finished month, updates this month's KPIs, and plans this month if it has no plan."""
     plant = as_plant(plant)
     time = floor_hour(as_time(plant, now), plant.zone)
-    history = read_history(plant).before(time)
+    history = read_history(plant).known_at(time)
     require_readings(plant, history)
     month, planned, notes = Month.of(time, plant.zone), [], []
     with plant_store(plant) as store:
         logged = _log_months(plant, history, store, time)
         if str(month) not in store.latest("plan"):
             try:
-                store.add("plan", str(month), plan_month(plant, history, month, seed).to_dict(), {"at": str(time)})
+                store.add(
+                    "plan",
+                    str(month),
+                    plan_month(plant, history, Request(month, month.start(plant.zone), seed=seed)).to_dict(),
+                    {"at": str(time)},
+                )
                 planned.append(str(month))
             except InputError as error:
                 notes.append(str(error))

@@ -6,10 +6,11 @@ from tempfile import TemporaryDirectory
 
 from twin.accounting.records import Record
 from twin.errors import InputError
-from twin.planning.plan import Plan
+from twin.planning.plan_records import Plan
 from twin.plant.catalogue import config_dir
 from twin.plant.loading import load_plant
-from twin.service.answers import Replay, plan, replay, write_hourly
+from twin.service.ahead import plan
+from twin.service.answers import Replay, replay, write_hourly
 from twin.service.edge import PathText
 from twin.signals.nablus import built_series
 

@@ -43,7 +43,11 @@ def _paths(plant: Plant, patterns: tuple[str, ...]) -> list[Path]:
 def from_files(plant: Plant, paths: list[Path]) -> Readings:
     with own_errors():
         table = pd.concat([read_table(path, plant.zone) for path in paths])
-    return {name: table[column_of(plant, name)] for name in INPUT_SIGNALS if column_of(plant, name) in table}
+    return {
+        name: table[column_of(plant, name)]
+        for name in INPUT_SIGNALS + plant.output_columns
+        if column_of(plant, name) in table
+    }
 
 
 def _from_influx(plant: Plant, settings: InfluxSettings) -> Readings:
@@ -52,5 +56,5 @@ def _from_influx(plant: Plant, settings: InfluxSettings) -> Readings:
     where = influx.Where(settings.measurement, settings.tags)
     with influx_server(settings) as server:
         fields = influx.field_names(server, settings.measurement)
-        columns = {name: column_of(plant, name) for name in INPUT_SIGNALS}
+        columns = {name: column_of(plant, name) for name in INPUT_SIGNALS + plant.output_columns}
         return {name: influx.read_field(server, where, field) for name, field in columns.items() if field in fields}

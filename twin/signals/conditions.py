@@ -47,7 +47,7 @@ class Conditions:
             export_price_per_kwh=signal("export_price_per_kwh", plant.grid.export_price_per_kwh),
             grid_co2_kg_per_kwh=signal("grid_co2_kg_per_kwh", plant.grid.co2_kg_per_kwh),
             methane_fraction=methane_fraction,
-            lhv_kwh_per_m3=plant.gas.lhv_kwh_per_m3 * (methane_fraction / plant.gas.methane_fraction),
+            lhv_kwh_per_m3=plant.gas.lhv_at(methane_fraction),
             demand_windows=plant.grid.demand_windows(local),
         )
 

@@ -1,6 +1,6 @@
 """The plant's readings as an hourly table, and what is missing from it."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -8,7 +8,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from twin.plant.clock import HOUR, Month, floor_hour, show
-from twin.plant.sources import INPUT_SIGNALS, REQUIRED_SIGNALS
+from twin.plant.sources import INPUT_SIGNALS, PRICE_SIGNALS, REQUIRED_SIGNALS
 
 LONGEST_FILL_HOURS = 6
 
@@ -68,7 +68,16 @@ class History:
     def before(self, time: pd.Timestamp) -> "History":
         """What was known at `time`: the hours that had ended by then."""
         rows = self.measured.index.searchsorted(floor_hour(time, self.zone))
-        return History(self.measured.iloc[:rows], self.zone, self.constants)
+        return replace(self, measured=self.measured.iloc[:rows])
+
+    def known_at(self, time: pd.Timestamp) -> "History":
+        """`before`, with the day-ahead prices that were out by then."""
+        tomorrow_ends = (time.tz_convert(self.zone).tz_localize(None).normalize() + 48 * HOUR).tz_localize(
+            self.zone, ambiguous=True, nonexistent="shift_forward"
+        )
+        table = self.before(tomorrow_ends).measured.copy()
+        table.loc[table.index >= floor_hour(time, self.zone), table.columns.difference(PRICE_SIGNALS)] = np.nan
+        return replace(self, measured=table)
 
     def at(self, hours: pd.DatetimeIndex, *, filled: bool = True) -> pd.DataFrame:
         """The table for these hours, constants included."""

@@ -67,7 +67,7 @@ def _power(plant: Plant, table: Columns) -> Rules:
 
 
 def _heat(plant: Plant, table: Columns) -> Rules:
-    lhv = plant.gas.lhv_kwh_per_m3 * table["methane_fraction"] / plant.gas.methane_fraction
+    lhv = plant.gas.lhv_at(table["methane_fraction"])
     boiler_kw = (table["boiler_gas_m3h"] * lhv + table["backup_fuel_kw"]) * plant.boiler.efficiency
     supplied_kw = units_total(plant, table, "heat_kw") + boiler_kw + table["heat_unmet_kw"] - table["heat_dumped_kw"]
     yield "heat balances", abs(supplied_kw - table["heat_demand_kw"])

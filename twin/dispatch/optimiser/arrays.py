@@ -26,7 +26,10 @@ def _record(floats: str = "", ints: str = "", curves: str = "") -> np.dtype[Any]
 HOUR = _record(
     "inflow_m3 lhv load_kw heat_kw import_price export_price methane_price borrow_price least_m3 spread_m3", "charges"
 )
-CHARGE = _record("cap_kw price")
+# Import above the cap costs `price` in every hour. With a `stair_kw`, that price comes again on each of `STAIRS` ever
+# wider stairs above it: the bill goes by the highest hour, so a breach that cannot be helped is best spread thin.
+CHARGE = _record("cap_kw price stair_kw")
+STAIRS = 5
 # `broken_cost` deters what cannot be done. A switch must gain `tie_cost`, so that ties leave the units alone.
 SITE = _record(
     "usable_m3 export_limit_kw boiler_kw boiler_efficiency backup_price unmet_price flare_m3h flare_slip "

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from twin.dispatch.optimiser.arrays import NEVER, Fleet, Floats, Ints, Records, Row
+from twin.dispatch.optimiser.arrays import NEVER, STAIRS, Fleet, Floats, Ints, Records, Row
 from twin.dispatch.optimiser.compiling import inner
 
 _TINY = 1e-9
@@ -79,8 +79,8 @@ def _extend(
         share = _sooner(share, hour.heat_kw - last.heat_kw, weight * heat_kw)
         share = _sooner(share, hour.heat_kw - site.boiler_kw - last.heat_kw, weight * heat_kw)
         for c in range(len(charges)):
-            if hour.charges >> c & 1:
-                share = _sooner(share, hour.load_kw - charges[c].cap_kw - last.power_kw, weight * kw)
+            for stair in range(_stairs(hour, charges, c)):
+                share = _sooner(share, hour.load_kw - _cap_kw(charges[c], stair) - last.power_kw, weight * kw)
         point = points[n]
         point.power_kw, point.peak_kw, point.fuel_kw = last.power_kw, last.peak_kw, last.fuel_kw
         point.heat_kw, point.wear = last.heat_kw, last.wear
@@ -90,6 +90,16 @@ def _extend(
         point.kind, point.slot, point.unit_kw, point.corner = k, slot, unit_kw, left > 0
         n += 1
     return n
+
+
+@inner
+def _stairs(hour: Row, charges: Records, c: int) -> int:
+    return 0 if not hour.charges >> c & 1 else STAIRS if charges[c].stair_kw else 1
+
+
+@inner
+def _cap_kw(charge: Row, stair: int) -> float:
+    return float(charge.cap_kw + charge.stair_kw * ((1 << stair) - 1))
 
 
 @inner
@@ -104,8 +114,8 @@ def _price(point: Row, site: Row, hour: Row, charges: Records) -> None:
     import_kw = hour.load_kw - point.power_kw
     cost = point.wear + import_kw * (hour.import_price if import_kw > 0 else hour.export_price)
     for c in range(len(charges)):
-        if hour.charges >> c & 1 and import_kw > charges[c].cap_kw:
-            cost += (import_kw - charges[c].cap_kw) * charges[c].price
+        for stair in range(_stairs(hour, charges, c)):
+            cost += max(import_kw - _cap_kw(charges[c], stair), 0.0) * charges[c].price
     point.gas_m3 = point.fuel_kw / hour.lhv
     point.boiler_m3 = point.boiler_gain = 0.0
     short_kw = hour.heat_kw - point.heat_kw

@@ -1,13 +1,14 @@
 """Turns the plant and its hours into the kernels' arrays."""
 
 import math
+from copy import copy
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from twin.dispatch.optimiser import fleet, merit
-from twin.dispatch.optimiser.arrays import CHARGE, HOUR, KIND, SITE, UNIT, Fleet, Floats, Ints, Records, Values
+from twin.dispatch.optimiser.arrays import CHARGE, HOUR, KIND, SITE, STAIRS, UNIT, Fleet, Floats, Ints, Records, Values
 from twin.dispatch.optimiser.backward import backward
 from twin.dispatch.optimiser.forward import Outlook
 from twin.dispatch.policy import PlantState
@@ -66,12 +67,12 @@ class Problem:
         service_set.check_combinations(plant, in_service)
         self.plant, self.given = plant, given
         self.members = [n for n, unit in enumerate(plant.fleet) if unit.name in in_service]
-        self._price = dearest_price(plant, given)
+        self.dearest_price = dearest_price(plant, given)
         counts = service_set.count(plant, in_service)
         types = [kind for kind in plant.units if counts[kind.name]]
         self._fleet_kw = sum(counts[kind.name] * kind.max_kw for kind in types)
         timers = [_timers(plant, kind, counts[kind.name]) for kind in types] or [fleet.Timers(0, 1, 1, False)]
-        fitted = fleet.fit(timers, effort.states)
+        self._timers = fitted = fleet.fit(timers, effort.states)
         self.states = math.prod(kind.states for kind in fitted)
         self.levels = effort.levels_for(self.states)
         self.graph = fleet.graph(fitted, len(given))
@@ -92,27 +93,27 @@ class Problem:
         kinds["first"] = kinds["count"].cumsum() - kinds["count"]
         kinds["stride"] = self.states // kinds["states"].cumprod()
         short_of_heat = bool((given.heat_demand_kw > plant.boiler.capacity_kw).any())
-        mean_price = float(abs(given.import_price_per_kwh).mean()) or self._price
+        mean_price = float(abs(given.import_price_per_kwh).mean()) or self.dearest_price
         orders = merit.orders(types, mean_price, plant.boiler.efficiency, short_of_heat)
         segments = int(kinds["count"] @ kinds["points"])
-        line_points = 3 * segments + 2 * len(plant.grid.demand_charges) + 4
+        line_points = 3 * segments + 2 * STAIRS * len(plant.grid.demand_charges) + 4
         return Fleet(self._site(kinds, short_of_heat), kinds, *orders, fleet.binomials(timers), line_points)
 
     def _site(self, kinds: Records, short_of_heat: bool) -> Records:
         plant, site = self.plant, np.zeros(1, SITE)
         fleet_kw = self._fleet_kw
-        dearest = self._price * (1 + 3 * UNMET_HEAT_FACTOR * short_of_heat)
+        dearest = self.dearest_price * (1 + 3 * UNMET_HEAT_FACTOR * short_of_heat)
         dearest += sum(charge.price_per_kw for charge in plant.grid.demand_charges)
         site["usable_m3"] = max(plant.holder.usable_m3, 1e-8)
         site["export_limit_kw"] = plant.grid.export_limit_kw
         site["boiler_kw"], site["boiler_efficiency"] = plant.boiler.capacity_kw, plant.boiler.efficiency
         site["backup_price"], site["unmet_price"] = (
             steering_prices(plant, self.given)[1],
-            UNMET_HEAT_FACTOR * self._price,
+            UNMET_HEAT_FACTOR * self.dearest_price,
         )
         site["flare_m3h"], site["flare_slip"] = min(plant.flare.capacity_m3h, 1e12), 1 - plant.flare.efficiency
         site["broken_cost"] = (10 + kinds["min_up"].max()) * (fleet_kw * dearest + kinds["start_cost"].sum())
-        site["tie_cost"] = 1e-5 * fleet_kw * self._price
+        site["tie_cost"] = 1e-5 * fleet_kw * self.dearest_price
         return site
 
     def hours_of(self, given: Conditions) -> Records:
@@ -122,17 +123,28 @@ class Problem:
         hours["import_price"], _, hours["methane_price"] = steering_prices(plant, given)
         hours["export_price"] = given.export_price_per_kwh
         hours["charges"] = (1 << np.arange(len(given.demand_windows))) @ given.demand_windows
-        charges = np.array([charge.price_per_kw for charge in plant.grid.demand_charges]) @ given.demand_windows
-        heat = UNMET_HEAT_FACTOR * self._price * (given.heat_demand_kw > plant.boiler.capacity_kw)
-        hours["borrow_price"] = (_BORROW_FACTOR * self._price + charges + heat) * given.lhv_kwh_per_m3
+        charges = self.charges(np.zeros(len(given.demand_windows)))["price"] @ given.demand_windows
+        heat = UNMET_HEAT_FACTOR * self.dearest_price * (given.heat_demand_kw > plant.boiler.capacity_kw)
+        hours["borrow_price"] = (_BORROW_FACTOR * self.dearest_price + charges + heat) * given.lhv_kwh_per_m3
         # However small the holder, being one level short must cost a good part of an hour's output.
-        hours["borrow_price"] += 0.1 * self._fleet_kw * self._price / self.grid_m3()[1]
+        hours["borrow_price"] += 0.1 * self._fleet_kw * self.dearest_price / self.grid_m3()[1]
         return hours
+
+    def window(self, hours: slice, gas_factor: float) -> "Problem":
+        """Some of the hours, with their gas scaled."""
+        part = copy(self)
+        part.hours, part.available = self.hours[hours].copy(), self.available[hours]
+        part.hours["inflow_m3"] *= gas_factor
+        part.hours_to_outage, part.graph = self.hours_to_outage[hours], fleet.graph(self._timers, len(part.hours))
+        return part
 
     def charges(self, caps_kw: Floats) -> Records:
         charges = np.zeros(len(caps_kw), CHARGE)
         charges["cap_kw"] = caps_kw
-        charges["price"] = np.resize([charge.price_per_kw for charge in self.plant.grid.demand_charges], len(caps_kw))
+        if len(caps_kw):
+            charges["price"] = np.resize(
+                [charge.price_per_kw for charge in self.plant.grid.demand_charges], len(caps_kw)
+            )
         return charges
 
     def units(self, state: PlantState) -> Records:

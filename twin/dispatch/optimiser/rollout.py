@@ -19,14 +19,13 @@ UNIT_ROWS = ("power_kw", "gas_m3h", "heat_kw", "run_hours", "starts")
 def rollout(
     fleet: Fleet,
     outlook: Outlook,
-    start: int,
     actual: Records,
     failed: NDArray[np.bool_],
     stored_m3: float,
     units: Records,
     table: Floats,
 ) -> None:
-    """Runs the `actual` hours, which are the outlook's from `start` on. Updates `units` and the outlook's caps."""
+    """Runs the `actual` hours, which are the outlook's first. Updates `units` and the outlook's caps."""
     site = fleet.site[0]
     work, power_kw = make_scratch(fleet, len(units), outlook.values.shape[2]), np.empty(len(units))
     for h in range(len(actual)):
@@ -34,11 +33,11 @@ def rollout(
         for u in range(len(units)):
             units[u].available = not failed[h, u]
         _stop_failed(fleet.kinds, units)
-        boiler_m3, _, state = decide(fleet, outlook, start + h, hour, stored_m3, units, work, power_kw)
+        boiler_m3, _, state = decide(fleet, outlook, h, hour, stored_m3, units, work, power_kw)
         if state < 0:
             for u in range(len(units)):
                 units[u].held_hours *= not units[u].running
-            boiler_m3, _, state = decide(fleet, outlook, start + h, hour, stored_m3, units, work, power_kw)
+            boiler_m3, _, state = decide(fleet, outlook, h, hour, stored_m3, units, work, power_kw)
         made_kw, gas_m3, heat_kw = _run_units(fleet.kinds, units, power_kw, hour, row)
         left_m3 = stored_m3 + hour.inflow_m3 - gas_m3 - boiler_m3
         stored_m3 = min(max(left_m3, 0.0), site.usable_m3)

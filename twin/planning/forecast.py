@@ -1,0 +1,171 @@
+"""The conditions ahead, from what was known at a given time."""
+
+from dataclasses import dataclass, replace
+from typing import Any, Self
+
+import numpy as np
+import pandas as pd
+
+from twin.dispatch.foresight import Expected
+from twin.errors import InputError
+from twin.planning.rhythm import WEEK, slots_of
+from twin.planning.signal_model import SHAPE_HOURS, SignalModel
+from twin.plant.clock import HOUR, hours_between, show
+from twin.plant.settings import Plant
+from twin.plant.sources import OVERRIDING_SIGNALS, PRICE_SIGNALS, REQUIRED_SIGNALS
+from twin.signals.conditions import Conditions, Floats
+from twin.signals.history import History
+
+LONGEST_MEMORY_HOURS = 5 * 8766
+THIN_HOURS = 4 * WEEK
+STALE_HOURS = 72
+_RESERVE_HOURS = 6
+
+
+@dataclass(frozen=True)
+class WhatIf:
+    """The operator's changes to a forecast, as factors."""
+
+    gas: float = 1.0
+    load: float = 1.0
+    heat: float = 1.0
+    price: float = 1.0
+
+    @classmethod
+    def of(cls, **changes: float) -> Self:
+        for name, change in changes.items():
+            if not -1 <= change <= 9:
+                raise InputError(
+                    f"A {name} change of {change:+.0%} is outside -100% to +900%. 20% lower is -0.2, or -20%."
+                )
+        return cls(**{name: 1 + change for name, change in changes.items()})
+
+    def apply(self, given: Conditions) -> Conditions:
+        return replace(
+            given,
+            biogas_m3h=given.biogas_m3h * self.gas,
+            load_kw=given.load_kw * self.load,
+            heat_demand_kw=given.heat_demand_kw * self.heat,
+            import_price_per_kwh=given.import_price_per_kwh * self.price,
+        )
+
+    def notes(self) -> list[str]:
+        changes = [f"{name} {factor - 1:+.0%}" for name, factor in vars(self).items() if factor != 1]
+        return [f"Changed by the operator: {', '.join(changes)}."] if changes else []
+
+
+NO_CHANGE = WhatIf()
+
+
+class Forecaster:
+    """Covers the hours from `start` to `end`, which it counts from 0. Each method takes `known`: only the hours
+    before that one are read. Day-ahead prices alone are read further, to the end of the next day."""
+
+    def __init__(
+        self,
+        plant: Plant,
+        history: History,
+        start: pd.Timestamp,
+        end: pd.Timestamp,
+        what_if: WhatIf = NO_CHANGE,
+        memory_hours: int = SHAPE_HOURS,
+    ) -> None:
+        self._plant, self._constants, self._what_if = plant, history.constants, what_if
+        first = min(start, max(start - memory_hours * HOUR, history.span[0] if history.span else start))
+        hours = hours_between(first, end)
+        self._before = (start - first) // HOUR
+        self._slots = slots_of(hours, plant.zone)
+        table = history.at(hours)
+        self._signals = {
+            name: table[name].to_numpy(float) for name in REQUIRED_SIGNALS + OVERRIDING_SIGNALS if name in table
+        }
+        self.hours = hours[self._before :]
+        self._tariff = Conditions.of(plant, pd.DataFrame(index=self.hours))
+        days = self.hours.tz_convert(plant.zone).tz_localize(None).to_numpy().astype("datetime64[D]")
+        self._tomorrow_ends = np.searchsorted(days, days + 2)
+        self._fitted: tuple[int, dict[str, SignalModel]] | None = None
+
+    def _past(self, name: str, known: int) -> Floats:
+        return self._signals[name][: self._before + known]
+
+    def _models(self, known: int) -> dict[str, SignalModel]:
+        """Fitted anew once a day: shapes change slowly, and levels are estimated at every call."""
+        if self._fitted is None or not 0 <= known - self._fitted[0] < 24:
+            varying = [name for name in REQUIRED_SIGNALS if name not in self._constants]
+            self._fitted = known, {name: SignalModel.fit(self._past(name, known), self._slots) for name in varying}
+        return self._fitted[1]
+
+    def _mean(self, known: int, first: int, last: int, *, day_ahead: bool = False) -> Conditions:
+        """The hours from `first` up to `last`: as read where they are known, and as expected beyond."""
+        given, models = self._tariff[first:last], self._models(known)
+        ahead = range(self._before + max(known, first), self._before + last)
+        columns: dict[str, Any] = {}
+        for name, values in self._signals.items():
+            column = values[self._before + first : self._before + last].copy()
+            if name in models and ahead:
+                column[-len(ahead) :] = models[name].mean(self._past(name, known), self._slots, ahead)
+            elif name in OVERRIDING_SIGNALS and name not in self._constants:
+                published = self._tomorrow_ends[max(known - 1, 0)] if day_ahead and name in PRICE_SIGNALS else known
+                column = self._repeated(name, int(published), first, last)
+            columns[name] = np.where(np.isnan(column), getattr(given, name), column)
+        given = replace(given, **columns)
+        return replace(given, lhv_kwh_per_m3=self._plant.gas.lhv_at(given.methane_fraction))
+
+    def _repeated(self, name: str, known: int, first: int, last: int) -> Floats:
+        """Where a price or a quality is not known, the latest week stands in, or else the latest day."""
+        past = self._past(name, known)
+        wanted, values = np.arange(first, last) + self._before, np.full(last - first, np.nan)
+        if len(seen := np.flatnonzero(~np.isnan(past))):
+            for period in (WEEK, 24, 1):
+                source = wanted + np.minimum((seen[-1] - wanted) // period, 0) * period
+                values = np.where(np.isnan(values) & (source >= 0), past[np.maximum(source, 0)], values)
+        return values
+
+    def expect(self, known: int, first: int, last: int) -> Expected:
+        """What `optimal` plans on."""
+        given, models = self._mean(known, first, last, day_ahead=True), self._models(known)
+        spread_m3h = 0.0
+        if gas := models.get("biogas_m3h"):
+            level_m3h = float(given.biogas_m3h.mean())
+            spread_m3h = gas.error_share(_RESERVE_HOURS, level_m3h) * level_m3h / np.sqrt(_RESERVE_HOURS)
+        return Expected(self._what_if.apply(given), self._what_if.gas * spread_m3h)
+
+    def scenarios(self, known: int, first: int, last: int, count: int, seed: int) -> list[Conditions]:
+        """Seeded paths, by rising mean gas. Gas, load and heat err independently."""
+        mean, rng = self._mean(known, first, last), np.random.default_rng(seed)
+        hours = range(self._before + max(first, known), self._before + last)
+        paths = {}
+        for name, model in self._models(known).items():
+            paths[name] = np.tile(getattr(mean, name), (count, 1))
+            if hours:
+                drawn = model.scenarios(self._past(name, known), self._slots, hours, count, rng)
+                paths[name][:, -len(hours) :] = drawn if name == "biogas_m3h" else rng.permutation(drawn)
+        return [
+            self._what_if.apply(replace(mean, **{name: path[n] for name, path in paths.items()})) for n in range(count)
+        ]
+
+    def history_hours(self, known: int) -> int:
+        return min(int((~np.isnan(self._past(name, known))).sum()) for name in REQUIRED_SIGNALS)
+
+
+def judge_history(plant: Plant, history: History, known_before: pd.Timestamp) -> list[str]:
+    """Refuses less than a week of readings, and says where they are thin or stale."""
+    notes, table, when = [], history.before(known_before).filled, show(known_before, plant.zone)
+    table = table[table.index >= known_before - LONGEST_MEMORY_HOURS * HOUR]
+    for name in (name for name in REQUIRED_SIGNALS if name not in history.constants):
+        times = table.index[table[name].notna()]
+        if len(times) < WEEK:
+            period = (
+                f", from {show(times[0], plant.zone)} to {show(times[-1] + HOUR, plant.zone)}" if len(times) else ""
+            )
+            raise InputError(
+                f"{plant.path}: a forecast needs a week of {name} before {when}, and there are {len(times)} h{period}. "
+                "Add older readings, or choose a later month."
+            )
+        if (age_hours := (known_before - times[-1]) // HOUR) > STALE_HOURS:
+            notes.append(
+                f"Stale history: {name} ends at {show(times[-1] + HOUR, plant.zone)}, {age_hours / 24:.0f} days before."
+            )
+        elif (recent := int((times >= known_before - SHAPE_HOURS * HOUR).sum())) < THIN_HOURS:
+            notes.append(f"Thin history: {name} has {recent / 24:.0f} days in the last 8 weeks.")
+    return notes
