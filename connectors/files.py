@@ -1,20 +1,111 @@
-"""Reads a CSV file with a `time` column."""
+"""Series from a file: CSV and its kin, workbooks, annotated CSV or line protocol; wide or long."""
 
+import zlib
+from collections.abc import Iterator, Sequence
+from itertools import chain, islice, takewhile
 from pathlib import Path
-
-import pandas as pd
+from typing import NamedTuple
 
 from connectors.errors import BadInputError
+from connectors.series import Series
+from connectors.tables import layout, line_protocol, text, workbook
+from connectors.tables.dates import parse_clock
+from connectors.tables.layout import HEAD_ROWS, NoTableError, Row
+from connectors.tables.reader import Options, TableReader
+
+__all__ = ["Contents", "Options", "read_file"]
+
+MAX_COLUMNS = 5_000
 
 
-def read_table(path: Path, zone: str) -> pd.DataFrame:
-    """The file's other columns as numbers, stamped in UTC."""
+class Contents(NamedTuple):
+    series: list[Series]  # those that were wanted
+    names: list[str]  # of all
+
+
+def read_file(path: Path, wanted: Sequence[str] | None, options: Options) -> Contents:
+    """`wanted` names columns, tags or fields; None reads them all."""
+    contents, place, refusals = Contents([], []), "", []
     try:
-        table = pd.read_csv(path, encoding="utf-8-sig")
-        stamps = table.pop("time")
-        has_offset = bool(stamps.str.contains(r"(?:Z|[+-]\d\d:\d\d)$").all())
-        times = pd.DatetimeIndex(pd.to_datetime(stamps, format="ISO8601", utc=has_offset))
-        times = times if has_offset else times.tz_localize(zone, ambiguous="infer")
-        return table.astype(float).set_axis(times.tz_convert("UTC"))
-    except (OSError, KeyError, ValueError) as error:
-        raise BadInputError(f"{path}: {error}. Give a CSV file of numbers with ISO times in a 'time' column.") from None
+        for place, rows, separator in _tables(path, wanted or ()):  # noqa: B007 - `place` names a failing sheet
+            try:
+                _read_table(rows, separator, wanted, options, contents)
+            except NoTableError as error:  # a workbook may have a cover sheet
+                refusals.append(error)
+        if refusals and not contents.names:
+            raise refusals[0]
+    except BadInputError as error:
+        raise BadInputError(f"{path}{place}: {error}.") from None
+    except (OSError, EOFError, UnicodeError, zlib.error) as error:
+        raise BadInputError(
+            f"{path}: {getattr(error, 'strerror', None) or error}. Check the path and the file."
+        ) from None
+    return contents
+
+
+def _tables(path: Path, wanted: Sequence[str]) -> Iterator[tuple[str, Iterator[Row], str]]:
+    if path.stat().st_size > text.MAX_BYTES:
+        raise BadInputError(
+            f"it is larger than the limit of {text.MAX_BYTES / 1e9:g} GB. Split it, or export fewer rows"
+        )
+    if not path.is_file():
+        raise BadInputError("it is not a file. For all in a folder, write folder/*.csv")
+    if workbook.is_workbook(path):
+        yield from ((f", sheet '{name}'", rows, "") for name, rows in workbook.sheets(path))
+        return
+    lines = text.lines(path, wanted)
+    head = list(islice(lines, HEAD_ROWS))
+    if line_protocol.looks_like(head):
+        yield "", line_protocol.rows(chain(head, lines)), ","
+        return
+    separator = text.separator(head)
+    rows = text.rows(chain(head, lines), separator)
+    if any("_time" in line.split(separator) for line in head[:5]):
+        yield from (("", table, separator) for table in _flux_tables(rows))
+    else:
+        yield "", rows, separator
+
+
+def _flux_tables(rows: Iterator[Row]) -> Iterator[Iterator[Row]]:
+    """A Flux result is a run of tables, each with its own header."""
+    headers: list[Row] = []
+
+    def in_table(row: Row) -> bool:
+        if "_time" in row:
+            headers.append(row)
+        return not headers
+
+    rows = (row for row in rows if not (row and row[0].startswith("#")))
+    list(takewhile(in_table, rows))
+    while headers:
+        table = chain([headers.pop()], takewhile(in_table, rows))
+        yield table
+        list(table)
+
+
+def _read_table(
+    rows: Iterator[Row], separator: str, wanted: Sequence[str] | None, options: Options, into: Contents
+) -> None:
+    head = list(islice(rows, HEAD_ROWS))
+    if max(map(len, head), default=0) > MAX_COLUMNS:
+        raise BadInputError(f"it has more than the limit of {MAX_COLUMNS:,} columns. Export only those you need")
+    if (at := next((n for n, row in enumerate(head) if len(_clock_columns(row)) >= 23), None)) is not None:
+        rows = _day_rows(head[at], chain(head[at + 1 :], rows))
+        head = list(islice(rows, HEAD_ROWS))
+    found = layout.describe(head, layout.find_header(head, wanted or ()), wanted or (), options.time_columns)
+    reader = TableReader(found, wanted, options)
+    reader.read(chain(head[found.header_row + 1 :], rows), found.header_row + 2)
+    into.series.extend(reader.series(head, separator))
+    into.names.extend(reader.names)
+
+
+def _clock_columns(row: Row) -> list[int]:
+    return [n for n, cell in enumerate(row) if ":" in cell and parse_clock(cell)]
+
+
+def _day_rows(header: Row, rows: Iterator[Row]) -> Iterator[Row]:
+    """A meter export with a row for each day and a column for each time becomes one column, named 'value'."""
+    clocks = _clock_columns(header)
+    yield [*header[: clocks[0]], "time", "value"]
+    for row in rows:
+        yield from ([*row[: clocks[0]], header[n], row[n]] for n in clocks if n < len(row))

@@ -1,17 +1,22 @@
 """Readings and results to and from InfluxDB."""
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from itertools import islice
 from typing import NamedTuple
 
-import pandas as pd
+import numpy as np
 from influxdb_client import Point
+from numpy.typing import NDArray
 
-from connectors.errors import BadInputError
-from connectors.influx_http import RefusedError, Server
+from connectors.errors import BadInputError, ConnectorError
+from connectors.influx_http import Chunk, RefusedError, Server
+from connectors.series import Millis, Series
 
 BATCH_LINES = 5_000
+MOST_POINTS = 600_000  # in one reply, which bounds the memory that its JSON takes
+_SHORTEST_SLICE_MS = 600_000
+_END_MS = 7_258_118_400_000  # the year 2200
 
 Fields = Mapping[str, float | str | bool | None]
 
@@ -29,28 +34,56 @@ def _string(text: str) -> str:
     return "'" + text.replace("\\", "\\\\").replace("'", "\\'") + "'"
 
 
-def read_field(server: Server, where: Where, field: str) -> "pd.Series[float]":
-    """Every point of one field, stamped in UTC."""
+def read_field(server: Server, where: Where, field: str, span_ms: tuple[int, int] | None = None) -> list[Series]:
+    """One series for each set of tags: all of its points, or those from the span's start up to its end."""
     tests = [f"{_name(key)} = {_string(value)}" for key, value in where.tags.items()]
-    condition = f" WHERE {' AND '.join(tests)}" if tests else ""
-    found = server.query(f"SELECT {_name(field)} FROM {_name(where.measurement)}{condition} GROUP BY *")
-    rows = [row for series in found for row in series["values"]]
-    times = pd.to_datetime([row[0] for row in rows], unit="ms", utc=True)
-    return pd.Series([row[1] for row in rows], index=times, dtype=float)
+    select = f"SELECT {_name(field)} FROM {_name(where.measurement)} WHERE {''.join(f'{test} AND ' for test in tests)}"
+    found: dict[tuple[tuple[str, str], ...], list[NDArray[np.float64]]] = {}
+    for chunk in _sliced(server, select, *(span_ms or (0, _END_MS))):
+        try:
+            rows = np.array(chunk["values"], dtype=float).reshape(-1, 2)
+        except ValueError:
+            raise BadInputError(
+                f"{server}: the field '{field}' holds text, not numbers. Choose another column."
+            ) from None
+        found.setdefault(tuple(sorted(chunk.get("tags", {}).items())), []).append(rows)
+    tables = {tags: np.concatenate(rows) for tags, rows in found.items()}
+    return [Series(field, rows[:, 0].astype(np.int64), rows[:, 1], dict(tags)) for tags, rows in tables.items()]
+
+
+def _sliced(server: Server, select: str, start_ms: int, end_ms: int) -> Iterator[Chunk]:
+    """Halves a range that is too much for the server, as 3 Core says it is, or for one reply."""
+    limit = f" LIMIT {MOST_POINTS}"
+    try:
+        chunks = server.query(f"{select}time >= {start_ms}ms AND time < {end_ms}ms GROUP BY *{limit}")
+        whole = sum(len(chunk["values"]) for chunk in chunks) < MOST_POINTS
+    except ConnectorError as error:
+        if "file limit" not in str(error).lower() or end_ms - start_ms <= _SHORTEST_SLICE_MS:
+            raise
+        chunks, whole = [], False
+    if whole:
+        yield from chunks
+    elif end_ms - start_ms <= 1:
+        raise BadInputError(f"{server} has over {MOST_POINTS:,} series for one signal. Pick one with tags.")
+    else:
+        del chunks
+        middle_ms = (start_ms + end_ms) // 2
+        yield from _sliced(server, select, start_ms, middle_ms)
+        yield from _sliced(server, select, middle_ms, end_ms)
 
 
 def field_names(server: Server, measurement: str) -> list[str]:
     return [row[0] for series in server.query(f"SHOW FIELD KEYS FROM {_name(measurement)}") for row in series["values"]]
 
 
-def line(where: Where, time_s: int, fields: Fields) -> str:
+def line(where: Where, time_ms: int, fields: Fields) -> str:
     """One point in line protocol. Numbers are always floats, so that a field never changes type."""
     for text in (where.measurement, *where.tags, *where.tags.values(), *fields):
         if "\\" in text or "\n" in text:
             raise BadInputError(f"InfluxDB cannot store a backslash or line break in the name {text!r}. Rename it.")
     if where.measurement.startswith("#"):
         raise BadInputError(f"InfluxDB takes the measurement {where.measurement!r} for a comment. Drop the #.")
-    point = Point(where.measurement).time(time_s, "s")
+    point = Point(where.measurement).time(time_ms, "ms")
     for key, text in where.tags.items():
         point.tag(key, text)
     for key, value in fields.items():
@@ -74,8 +107,8 @@ def write_lines(server: Server, lines: Iterable[str]) -> None:
             server.write(batch)
 
 
-def write_table(server: Server, where: Where, table: pd.DataFrame) -> None:
-    """Each row becomes a point, and each column a field."""
-    times_s = pd.DatetimeIndex(table.index).as_unit("s").asi8.tolist()
-    rows = zip(times_s, table.to_numpy().tolist(), strict=True)
-    write_lines(server, (line(where, time_s, dict(zip(table.columns, row, strict=True))) for time_s, row in rows))
+def write_series(server: Server, where: Where, field: str, time_ms: Millis, values: NDArray[np.float64]) -> None:
+    start = line(where, 0, {field: 0.0}).rpartition("=")[0]
+    write_lines(
+        server, (f"{start}={value!r} {ms}" for ms, value in zip(time_ms.tolist(), values.tolist(), strict=True))
+    )

@@ -15,7 +15,7 @@ from connectors.errors import BadInputError, ConnectorError
 TIMEOUT_MS = 30_000
 RETRY_WAITS_S = (0.2, 1.0)
 
-Series = dict[str, Any]
+Chunk = dict[str, Any]
 
 
 @dataclass(frozen=True)
@@ -62,7 +62,7 @@ class Server:
             self._client = self._connect(basic=True)
         return major
 
-    def query(self, statement: str) -> list[Series]:
+    def query(self, statement: str) -> list[Chunk]:
         """The series of one InfluxQL statement. Anything short of a whole answer raises."""
         options = [("db", self.address.database), ("q", statement), ("epoch", "ms"), ("chunked", "true")]
         method = "POST" if self.major_version == 1 and statement.startswith("CREATE") else "GET"
@@ -79,7 +79,7 @@ class Server:
             raise ConnectorError(f"{self} cut its answer short. Look in its log for the cause.")
         return series
 
-    def write(self, lines: list[str], precision: str = "s") -> None:
+    def write(self, lines: list[str]) -> None:
         """Returns only when the server has taken every line."""
         address = self.address
         if self.major_version == 1:
@@ -87,12 +87,12 @@ class Server:
         else:
             path, options = "/api/v2/write", [("bucket", address.database), ("org", address.org or "-")]
         try:
-            self._call("POST", path, [*options, ("precision", precision)], "\n".join(lines))
+            self._call("POST", path, [*options, ("precision", "ms")], "\n".join(lines))
         except RefusedError as error:
             if error.status != 413 or len(lines) == 1:
                 raise
-            self.write(lines[: len(lines) // 2], precision)
-            self.write(lines[len(lines) // 2 :], precision)
+            self.write(lines[: len(lines) // 2])
+            self.write(lines[len(lines) // 2 :])
 
     def _call(self, method: str, path: str, options: list[tuple[str, str]], body: str = "") -> Any:
         for wait_s in (*RETRY_WAITS_S, None):

@@ -12,15 +12,18 @@ import sys
 import numpy as np
 import pandas as pd
 
+import twin
 from twin.accounting.kpis import figures
 from twin.dispatch.hindsight import Hindsight
 from twin.dispatch.policy import PlantState, Setpoints
 from twin.plant import service_set
 from twin.plant.clock import Month
 from twin.plant.settings import Plant
+from twin.plant.sources import REQUIRED_SIGNALS
 from twin.service.answers import write_hourly
 from twin.signals.conditions import Conditions
 from twin.simulation import outages
+from twin.simulation.balances import columns_of
 from twin.simulation.grid_supply import grid_supply
 from twin.simulation.run import simulate
 
@@ -87,7 +90,7 @@ def hindsight(plant, given, start=None):
 
 def figures_of(plant, given, hourly):
     baseline = grid_supply(plant, given, plant.holder.initial_m3)
-    return figures(plant, given, hourly, baseline, service_set.choose(plant), 1.0)
+    return figures(plant, given, columns_of(hourly), baseline, service_set.choose(plant), 1.0)
 
 
 def toml(value):
@@ -122,6 +125,13 @@ def lively(first, last=None, biogas_m3h=60):
     return data * (
         1 + 0.15 * np.sin(data.index.hour.to_numpy()[:, None] * np.pi / 12) + rng.normal(0, 0.04, data.shape)
     )
+
+
+def one_signal(folder, content, name="biogas_m3h", zone="Europe/Berlin", **keys):
+    """Checks a plant that reads one signal from a file with this content."""
+    (folder / "data.csv").write_bytes(content if isinstance(content, bytes) else content.encode())
+    signals = {required: {"constant": 50} for required in REQUIRED_SIGNALS} | {name: keys}
+    return twin.check(write_plant(folder, plant={"timezone": zone}, source={"file": "data.csv"}, signals=signals))
 
 
 def command(*arguments, env=None, status=0):

@@ -12,6 +12,8 @@ if TYPE_CHECKING:
     from twin.plant.loading import load_plant
     from twin.service.ahead import backtest, plan, schedule
     from twin.service.answers import kpis, replay
+    from twin.service.calibrating import calibrate
+    from twin.service.checking import check
     from twin.service.cycle import run_once
     from twin.service.first_run import demo, init
     from twin.service.pushing import push
@@ -21,6 +23,8 @@ __all__ = [
     "InputError",
     "TwinError",
     "backtest",
+    "calibrate",
+    "check",
     "demo",
     "init",
     "kpis",
@@ -38,6 +42,8 @@ _HOMES = {
     "plant.loading": ("load_plant",),
     "service.ahead": ("backtest", "plan", "schedule"),
     "service.answers": ("kpis", "replay"),
+    "service.calibrating": ("calibrate",),
+    "service.checking": ("check",),
     "service.cycle": ("run_once",),
     "service.first_run": ("demo", "init"),
     "service.pushing": ("push",),

@@ -7,13 +7,13 @@ import numpy as np
 import pandas as pd
 
 from twin.accounting import emissions, money
-from twin.accounting.records import Figures, MonthKpis, TotalKpis
+from twin.accounting.records import Figures, MonthKpis, SideBySide, TotalKpis
 from twin.plant.clock import HOUR, show
 from twin.plant.service_set import InService
 from twin.plant.settings import Plant
 from twin.signals.conditions import Conditions
 from twin.signals.history import runs
-from twin.simulation.balances import Columns, columns_of, units_total, used_m3h
+from twin.simulation.balances import Columns, units_total, used_m3h
 from twin.simulation.grid_supply import without_units
 
 _SUMS = {
@@ -35,12 +35,12 @@ _RATIOS = ("self_sufficiency", "electrical_efficiency")
 def figures(
     plant: Plant,
     given: Conditions,
-    hourly: pd.DataFrame,
+    table: Columns,
     base: Columns,
     in_service: InService,
     share_of_month: float,
 ) -> Figures:
-    table, bare = columns_of(hourly), without_units(plant)
+    bare = without_units(plant)
     parts = money.costs(plant, given, table, in_service, share_of_month)
     cost = sum(parts.values())
     baseline_cost = sum(money.costs(bare, given, base, frozenset(), share_of_month).values())
@@ -90,8 +90,7 @@ def _with_ratios(sums: dict[str, Any]) -> Figures:
 def total(months: Sequence[MonthKpis]) -> TotalKpis:
     counted = [month for month in months if month.status != "too_little_data"]
     left_out = tuple(month.month for month in months if month.status == "too_little_data")
-    additive = set(Figures.model_fields) - set(_RATIOS)
-    sums = _with_ratios(_add([month.model_dump(include=additive) for month in counted])) if counted else Figures()
+    bases = {month.basis for month in counted} or {"simulated"}
     hours, missing_hours = (
         sum(month.hours for month in counted),
         sum(month.missing_hours for month in counted),
@@ -104,8 +103,22 @@ def total(months: Sequence[MonthKpis]) -> TotalKpis:
         note=" ".join(notes) or None,
         hours=hours,
         data_coverage=sum(month.data_coverage * month.hours for month in counted) / hours if hours else None,
-        **dict(sums),
+        basis=bases.pop() if len(bases) == 1 else "mixed",
+        side_by_side=_sum_of_sides([month.side_by_side for month in counted if month.side_by_side]),
+        **dict(_sum(counted)),
     )
+
+
+def _sum(months: Sequence[Figures]) -> Figures:
+    additive = set(Figures.model_fields) - set(_RATIOS)
+    return _with_ratios(_add([month.model_dump(include=additive) for month in months])) if months else Figures()
+
+
+def _sum_of_sides(months: list[SideBySide]) -> SideBySide | None:
+    if not months:
+        return None
+    sides = {side: _sum([getattr(month, side) for month in months]) for side in ("metered", "twin", "best")}
+    return SideBySide(**sides, left_on_table=_add([month.left_on_table for month in months]))
 
 
 def _add(items: list[Any]) -> Any:

@@ -57,6 +57,15 @@ class Figures(Record):
     per_unit: dict[str, UnitFigures] | None = None
 
 
+class SideBySide(Record):
+    """`best` is `hindsight` without downtime. The causes add up to its saving less the metered one."""
+
+    metered: Figures
+    twin: Figures
+    best: Figures
+    left_on_table: dict[str, float]
+
+
 class _Month(Record):
     month: str
     hours: int
@@ -66,7 +75,8 @@ class _Month(Record):
     status: Literal["complete", "partial", "too_little_data"]
     reason: str | None = None
     notes: tuple[str, ...] = ()
-    basis: Literal["simulated"] = "simulated"
+    basis: Literal["simulated", "metered"] = "simulated"
+    estimated: tuple[str, ...] = ()  # the columns behind the metered figures that no meter saw
     policy: str
     units: dict[str, int]
 
@@ -74,14 +84,25 @@ class _Month(Record):
 class MonthKpis(Figures, _Month):
     """One month against grid supply."""
 
+    side_by_side: SideBySide | None = None
+
+    def as_metered(self) -> "MonthKpis":
+        """With the metered figures in front, if there are any."""
+        if self.side_by_side is None:
+            return self
+        return self.model_copy(update=dict(self.side_by_side.metered) | {"basis": "metered"})
+
 
 class _Months(Record):
     months: tuple[str, ...]
     months_left_out: tuple[str, ...]
     note: str | None
+    basis: Literal["simulated", "metered", "mixed"]
     hours: int
     data_coverage: float | None
 
 
 class TotalKpis(Figures, _Months):
-    """The sum over the months that have figures."""
+    """The sum over the months that have figures. `side_by_side` sums the months that have one."""
+
+    side_by_side: SideBySide | None = None

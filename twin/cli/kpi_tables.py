@@ -1,6 +1,6 @@
 """KPIs as tables."""
 
-from twin.accounting.records import Figures, MonthKpis
+from twin.accounting.records import Figures, MonthKpis, SideBySide
 from twin.cli import show
 from twin.cli.show import number
 from twin.planning.certify import Certificate
@@ -13,7 +13,7 @@ def kpis(result: Kpis) -> None:
     rows: list[tuple[str, float | None, Figures]] = [(month.month, month.data_coverage, month) for month in months]
     rows += [("Total", result.total.data_coverage, result.total)] if len(months) > 1 else []
     show.heading(f"{result.plant}: savings against grid supply")
-    show.paragraph(f"Simulated with {describe(months[-1].units)} in service, under policy {months[-1].policy}.")
+    show.paragraph(_basis(months))
     show.table(
         [
             "Month",
@@ -44,8 +44,34 @@ def kpis(result: Kpis) -> None:
         total=len(months) > 1,
     )
     _units(result.total)
+    if result.total.side_by_side:
+        _side_by_side(months, result.total.side_by_side, money)
     show.line()
     show.notes([*_month_notes(months), *([result.total.note] if result.total.note else [])])
+
+
+def _basis(months: tuple[MonthKpis, ...]) -> str:
+    simulated = [month for month in months if month.basis == "simulated" and month.saving is not None]
+    metered = [month for month in months if month.basis == "metered"]
+    last = (simulated or months)[-1]
+    words = f"with {describe(last.units)} in service, under policy {last.policy}."
+    if not metered:
+        return f"Simulated {words}"
+    estimated = ", ".join(dict.fromkeys(name.rpartition(".")[2] for month in metered for name in month.estimated))
+    others = f" {', '.join(month.month for month in simulated)}: simulated {words}" if simulated else ""
+    return f"Metered. Estimated for want of a meter: {estimated or 'nothing'}.{others}"
+
+
+def _side_by_side(months: tuple[MonthKpis, ...], total: SideBySide, money: str) -> None:
+    sides = [(month.month, month.side_by_side) for month in months if month.side_by_side]
+    sides += [("Total", total)] if len(sides) > 1 else []
+    show.heading(f"Saving in {money}: metered, twin and best achievable")
+    rows = [[name, *(number(side.saving) for side in (of.metered, of.twin, of.best))] for name, of in sides]
+    show.table(["Month", "Metered", "Twin", "Best"], rows, total=len(sides) > 1)
+    show.heading(f"Left on the table, in {money}")
+    causes = [cause.replace("_", "\n").capitalize() for cause in total.left_on_table]
+    rows = [[name, *map(number, (*of.left_on_table.values(), sum(of.left_on_table.values())))] for name, of in sides]
+    show.table(["Month", *causes, "Sum"], rows, total=len(sides) > 1)
 
 
 def replay(result: Replay) -> None:

@@ -17,6 +17,7 @@ from twin.cli.options import (
     Seed,
     Units,
     month_range,
+    optional_range,
     unit_counts,
 )
 
@@ -69,7 +70,7 @@ def kpis(
     """Show the KPIs that 'twin run' has logged."""
     from twin.cli import kpi_tables
 
-    result = twin.kpis(plant, *(month_range(month, first, last) if month or first or last else ()))
+    result = twin.kpis(plant, *optional_range(month, first, last))
     return show.document(result) if as_json else kpi_tables.kpis(result)
 
 

@@ -27,6 +27,10 @@ def month_range(month: str | None, first: str | None, last: str | None) -> tuple
     raise InputError("Name the months with --month YYYY-MM, or with both --from YYYY-MM and --to YYYY-MM.")
 
 
+def optional_range(month: str | None, first: str | None, last: str | None) -> tuple[str | None, str | None]:
+    return month_range(month, first, last) if month or first or last else (None, None)
+
+
 def unit_counts(text: str | None) -> dict[str, int] | None:
     if text is None:
         return None

@@ -1,19 +1,15 @@
 """Plans, schedules and backtests as tables."""
 
 from twin.cli import show
-from twin.cli.show import number
+from twin.cli.show import clock, number
 from twin.planning.backtest import Backtest
 from twin.planning.plan_records import Plan
 from twin.planning.schedule_records import Schedule
 from twin.plant.service_set import describe
 
 
-def _clock(time: str) -> str:
-    return time[:16].replace("T", " ")
-
-
 def plan(result: Plan) -> None:
-    show.heading(f"Plan for {result.month}: {result.hours} hours from {_clock(result.start)}")
+    show.heading(f"Plan for {result.month}: {result.hours} hours from {clock(result.start)}")
     show.paragraph(result.reason)
     show.line()
     titles = ["P10", "P90", "Flared\nm3", "Starts", "Heat short\nrisk %", "CO2e\nsaved t"]
@@ -33,7 +29,7 @@ def plan(result: Plan) -> None:
 
 
 def schedule(result: Schedule) -> None:
-    show.heading(f"Schedule for 48 hours from {_clock(result.start)}")
+    show.heading(f"Schedule for 48 hours from {clock(result.start)}")
     basis = ", ".join(f"{part} {kind}" for part, kind in result.basis.items())
     running = ", ".join(result.running) or "no unit"
     show.paragraph(f"It starts from {result.holder_m3:,.0f} m3 in the holder, with {running} running ({basis}).")
@@ -41,7 +37,7 @@ def schedule(result: Schedule) -> None:
     titles = [f"Price\n{result.currency}/kWh", "Gas\nm3/h", "Holder\nm3", "Flare\nm3/h", "Import\nkW"]
     rows = [
         [
-            _clock(hour.time)[5:],
+            clock(hour.time)[5:],
             number(hour.import_price_per_kwh, 3),
             *map(number, (hour.biogas_m3h, hour.holder_m3, hour.flare_m3h, hour.grid_import_kw - hour.grid_export_kw)),
             *(number(kw) if kw else "off" for kw in hour.power_kw.values()),
@@ -50,7 +46,7 @@ def schedule(result: Schedule) -> None:
     ]
     show.table(["Hour", *titles, *(f"{name}\nkW" for name in names)], rows)
     show.heading("Starts and stops" if result.switches else "No start or stop is advised.")
-    show.notes(f"{_clock(s.time)} {s.action} {s.unit}. {s.reason}" for s in result.switches)
+    show.notes(f"{clock(s.time)} {s.action} {s.unit}. {s.reason}" for s in result.switches)
     show.line()
     show.notes(["Gas, load and heat are forecasts.", *result.notes])
 

@@ -8,7 +8,7 @@ import typer
 
 import twin
 from twin.cli import show
-from twin.cli.options import AsJson, PlantFile, Seed
+from twin.cli.options import AsJson, FirstMonth, HourlyCsv, LastMonth, OneMonth, PlantFile, Seed, optional_range
 
 app = typer.Typer()
 
@@ -31,10 +31,47 @@ def demo(
 
 
 @app.command()
-def init(folder: Annotated[Path, typer.Argument(metavar="DIR")], seed: Seed = 0) -> None:
-    """Write a commented plant file and sample data to start from."""
-    path = twin.init(folder, seed=seed)
-    show.line(f"Wrote {path}, with sample data beside it. Try:\n  twin replay {shlex.quote(str(path))} --month 2015-10")
+def init(
+    folder: Annotated[Path, typer.Argument(metavar="DIR")] = Path(),
+    from_file: Annotated[
+        Path | None, typer.Option("--from", metavar="FILE", help="Guess the signals in your data.")
+    ] = None,
+    timezone: Annotated[str | None, typer.Option(metavar="ZONE", help="Such as Europe/Berlin.")] = None,
+    seed: Seed = 0,
+) -> None:
+    """Write a commented plant file to start from, with sample data or for your own."""
+    path = shlex.quote(str(twin.init(folder, from_file=from_file, timezone=timezone, seed=seed)))
+    if from_file:
+        return show.line(f"Wrote a draft, {path}. Confirm its guesses and enter your plant, then:\n  twin check {path}")
+    return show.line(f"Wrote {path}, with sample data beside it. Try:\n  twin replay {path} --month 2015-10")
+
+
+@app.command()
+def check(plant: PlantFile, hourly: HourlyCsv = None, as_json: AsJson = False) -> None:
+    """Show what was read, and what is wrong with it."""
+    from twin.cli import data_tables
+    from twin.service.answers import write_hourly
+
+    result = twin.check(plant)
+    if hourly:
+        write_hourly(result.hourly, hourly)
+    return show.document(result) if as_json else data_tables.check(result)
+
+
+@app.command()
+def calibrate(
+    plant: PlantFile,
+    month: OneMonth = None,
+    first: FirstMonth = None,
+    last: LastMonth = None,
+    seed: Seed = 0,
+    as_json: AsJson = False,
+) -> None:
+    """Fit the units' curves and the holder to the meters."""
+    from twin.cli import data_tables
+
+    result = twin.calibrate(plant, *optional_range(month, first, last), seed=seed)
+    return show.document(result) if as_json else data_tables.calibration(result)
 
 
 @app.command()

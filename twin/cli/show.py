@@ -43,6 +43,10 @@ def notes(texts: Iterable[str]) -> None:
         paragraph(f"- {text}")
 
 
+def clock(time: str) -> str:
+    return time[:16].replace("T", " ")
+
+
 def number(value: float | None, decimals: int = 0, scale: float = 1.0) -> str:
     return "-" if value is None else f"{value * scale:z,.{decimals}f}"
 

@@ -150,7 +150,11 @@ class Forecaster:
 
 def judge_history(plant: Plant, history: History, known_before: pd.Timestamp) -> list[str]:
     """Refuses less than a week of readings, and says where they are thin or stale."""
-    notes, table, when = [], history.before(known_before).filled, show(known_before, plant.zone)
+    notes, table, when = (
+        [*history.labels, *history.doubts],
+        history.before(known_before).filled,
+        show(known_before, plant.zone),
+    )
     table = table[table.index >= known_before - LONGEST_MEMORY_HOURS * HOUR]
     for name in (name for name in REQUIRED_SIGNALS if name not in history.constants):
         times = table.index[table[name].notna()]

@@ -1,6 +1,5 @@
 """The monthly unit commitment, as a decision under uncertainty."""
 
-import math
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
@@ -134,7 +133,7 @@ def futures_of(plant: Plant, history: History, request: Request, known_before: p
 
 def scenario_count(plant: Plant, wanted: int | None) -> int:
     if wanted is None:
-        share = min(_FULL_EFFORT_COMBINATIONS / math.prod(kind.count + 1 for kind in plant.units), 1)
+        share = min(_FULL_EFFORT_COMBINATIONS / service_set.combinations(plant, service_set.choose(plant)), 1)
         return max(round(50 * share), 10)
     if not 2 <= wanted <= MAX_SCENARIOS:
         raise InputError(f"{wanted} scenarios: choose 2 to {MAX_SCENARIOS}.")

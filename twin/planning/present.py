@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from twin.accounting.metered import RUNNING_SHARE
 from twin.dispatch.policy import PlantState, UnitState
 from twin.planning.policies import DEFAULT_POLICY
 from twin.planning.replay import Carry, replay_month
@@ -13,8 +14,6 @@ from twin.plant.service_set import InService
 from twin.plant.settings import Plant
 from twin.plant.units import UnitType
 from twin.signals.history import LONGEST_FILL_HOURS, History
-
-_RUNNING_SHARE = 0.25  # of minimum load; a meter on a standing unit seldom reads exactly 0
 
 
 class Present(NamedTuple):
@@ -63,7 +62,7 @@ def _fresh(table: pd.DataFrame, column: str) -> list[float]:
 
 
 def _unit_state(kind: UnitType, output_kw: list[float], run_hours: float) -> UnitState:
-    running = np.array(output_kw) > _RUNNING_SHARE * kind.min_kw
+    running = np.array(output_kw) > RUNNING_SHARE * kind.min_kw
     switches = np.flatnonzero(running != running[-1])
     since_hours = len(running) - 1 - switches[-1] if len(switches) else np.inf
     held_hours = (kind.min_up_hours if running[-1] else kind.min_down_hours) - since_hours

@@ -1,14 +1,17 @@
 """Past months through the twin."""
 
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import partial
 from typing import NamedTuple, Self
 
 import pandas as pd
 
 from twin.accounting import kpis
+from twin.accounting.metered import output_meters
 from twin.accounting.records import Figures, MonthKpis
 from twin.dispatch.policy import PlantState
+from twin.planning.against_meters import side_by_side
 from twin.planning.policies import make_policy
 from twin.plant import service_set
 from twin.plant.clock import Month, show
@@ -18,6 +21,7 @@ from twin.signals.conditions import Conditions
 from twin.signals.coverage import Coverage
 from twin.signals.history import History
 from twin.simulation import outages
+from twin.simulation.balances import columns_of
 from twin.simulation.grid_supply import grid_supply
 from twin.simulation.run import Run, simulate
 
@@ -42,11 +46,17 @@ class MonthRun(NamedTuple):
 
 
 def replay_months(
-    plant: Plant, history: History, months: Iterable[Month], policy: str, in_service: InService
+    plant: Plant,
+    history: History,
+    months: Iterable[Month],
+    policy: str,
+    in_service: InService,
+    *,
+    with_meters: bool = False,
 ) -> Iterator[MonthRun]:
     carry = Carry.initial(plant)
     for month in months:
-        run = replay_month(plant, history, month, policy, in_service, carry)
+        run = replay_month(plant, history, month, policy, in_service, carry, with_meters=with_meters)
         carry = run.carry
         yield run
 
@@ -59,24 +69,28 @@ def replay_month(
     in_service: InService,
     carry: Carry,
     until: pd.Timestamp | None = None,
+    *,
+    with_meters: bool = False,
 ) -> MonthRun:
     """The twin stands still through a long gap, and resumes as it was."""
     hours = month.hours(plant.zone)
-    coverage = Coverage.of(history, hours if until is None else hours[hours < until])
-    figures, hourly, notes = Figures(), None, coverage.notes
-    start = carry.plant.in_new_month()
+    coverage, is_metered = _coverage(plant, history, hours if until is None else hours[hours < until])
+    start, notes = carry.plant.in_new_month(), coverage.notes
+    figures, hourly, sides, estimated = Figures(), None, None, tuple[str, ...]()
     if len(coverage.usable):
         given = Conditions.of(plant, coverage.usable)
-        logged = outages.logged(plant, given.time)
-        run = simulate(
-            plant, given, make_policy(policy, plant, history, given, start, in_service), start, in_service, logged
-        )
+        chosen = make_policy(policy, plant, history, given, start, in_service)
+        run = simulate(plant, given, chosen, start, in_service, outages.logged(plant, given.time))
         baseline = grid_supply(plant, given, carry.baseline_holder_m3)
         carry = Carry(run.end, float(baseline["holder_m3"][-1]))
         hourly = run.hourly.assign(filled=coverage.filled.astype(int))
         notes += (*kpis.shortfalls(hourly, plant.zone), *_forced_stops(run, plant.zone))
+        share = len(given) / len(hours)
+        figures_of = partial(kpis.figures, plant, given, base=baseline, in_service=in_service, share_of_month=share)
         if coverage.status != "too_little_data":
-            figures = kpis.figures(plant, given, run.hourly, baseline, in_service, len(given) / len(hours))
+            figures = figures_of(columns_of(run.hourly))
+            if is_metered and with_meters:
+                sides, estimated = side_by_side(plant, given, coverage.usable, start, in_service, figures, figures_of)
     record = MonthKpis(
         month=str(month),
         hours=coverage.hours,
@@ -87,10 +101,22 @@ def replay_month(
         reason=coverage.reason or (None if coverage.hours else "The month has no finished hour yet."),
         notes=notes + ((plant.source.note,) if plant.source.note else ()),
         policy=policy,
+        estimated=estimated,
+        side_by_side=sides,
         units=service_set.count(plant, in_service),
         **dict(figures),
     )
     return MonthRun(record, hourly, start, carry)
+
+
+def _coverage(plant: Plant, history: History, hours: pd.DatetimeIndex) -> tuple[Coverage, bool]:
+    """Where the units' output is metered for enough of the month, all figures are for the hours in which it is."""
+    plain = Coverage.of(history, hours)
+    if not (meters := output_meters(plant, history.measured.columns)) or plain.status == "too_little_data":
+        return plain, False
+    if (metered := Coverage.of(history, hours, meters)).status != "too_little_data":
+        return metered, True
+    return replace(plain, notes=(*plain.notes, f"Simulated, not metered. {metered.reason}")), False
 
 
 def _forced_stops(run: Run, zone: str) -> list[str]:

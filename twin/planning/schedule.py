@@ -41,6 +41,8 @@ def schedule(
     history = history.known_at(time)
     notes += judge_history(plant, history, time)
     state, _, basis = present(plant, history, time, in_service, simulated)
+    if "holder_m3" in history.measured and basis["holder"] != "metered":
+        notes.append("The reading of holder_m3 is stale, so the twin's level stands in.")
     month = Month.of(time, plant.zone).hours(plant.zone)
     end, first = month[-1] + (HOURS + LONGEST_WINDOW_HOURS) * HOUR, (time - month[0]) // HOUR
     forecaster = Forecaster(plant, history, month[0], end, what_if)

@@ -1,8 +1,10 @@
 """Building blocks for the tables of the plant file."""
 
 from collections.abc import Iterable
+from contextlib import suppress
 from difflib import get_close_matches
 from typing import Annotated, Any
+from zoneinfo import ZoneInfo, available_timezones
 
 from pydantic import AfterValidator, BaseModel, ConfigDict, Field, model_validator
 
@@ -22,7 +24,17 @@ def _printable(text: str) -> str:
     return text.strip()
 
 
+def known_zone(zone: str) -> str:
+    with suppress(KeyError, ValueError, OSError):
+        if zone != "localtime":  # would make results depend on the machine
+            return ZoneInfo(zone).key
+    hint = suggest(zone, sorted(available_timezones() - {"localtime"}))
+    remedy = hint if hint.startswith("Did") else "Use an IANA name, such as 'Europe/Berlin'."
+    raise ValueError(f"unknown time zone '{zone}'. {remedy}")
+
+
 Text = Annotated[str, Field(max_length=200), AfterValidator(_printable)]
+Zone = Annotated[Text, AfterValidator(known_zone)]
 Number = Annotated[float, Field(strict=True, ge=-1e12, le=1e12)]
 Amount = Annotated[float, Field(strict=True, ge=0, le=1e12)]
 Positive = Annotated[float, Field(strict=True, gt=0, le=1e12)]

@@ -43,7 +43,7 @@ def _text(file: Path) -> str:
     match = from_bytes(raw, cp_isolation=["utf_8", "utf_16", "utf_16_le", "utf_16_be"], threshold=1).best()
     if match is None or (b"\0" not in raw and match.encoding != "utf_8"):
         raise InputError(f"{file}: its encoding is an old code page, which cannot be told apart. Save it as UTF-8.")
-    return "\n".join(str(match).lstrip("\ufeff").splitlines())
+    return "\n".join(str(match).lstrip("\ufeff").replace("\u00a0", " ").splitlines())
 
 
 def explain(error: ValidationError) -> str:
@@ -60,6 +60,8 @@ def _explain(error: ErrorDetails) -> str:
     if kind == "tuple_type":
         table = error["loc"][-1] in _LISTS_OF_TABLES
         return f"{place}: " + ("write its heading in double brackets" if table else "write a list, in [brackets]")
+    if kind == "float_type":
+        return f"{place}: write a number, without quotes or a unit"
     if kind in ("model_type", "dict_type"):
         return f"{place}: must be a table of keys, not a single value"
     message = error["msg"].replace("Input should", "should").replace("Tuple should", "should")

@@ -28,11 +28,14 @@ def count(plant: Plant, in_service: InService) -> dict[str, int]:
     return {kind.name: len(in_service.intersection(kind.unit_names)) for kind in plant.units}
 
 
+def combinations(plant: Plant, in_service: InService) -> int:
+    return math.prod(n + 1 for n in count(plant, in_service).values())
+
+
 def check_combinations(plant: Plant, in_service: InService) -> None:
-    combinations = math.prod(n + 1 for n in count(plant, in_service).values())
-    if combinations > MAX_COMBINATIONS:
+    if (ways := combinations(plant, in_service)) > MAX_COMBINATIONS:
         raise InputError(
-            f"{plant.path}: the units in service can run in {combinations:,} combinations; the optimiser's limit is "
+            f"{plant.path}: the units in service can run in {ways:,} combinations; the optimiser's limit is "
             f"{MAX_COMBINATIONS:,}. Give like units one [[units]] table with a count, or use --policy level."
         )
 

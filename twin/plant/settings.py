@@ -5,14 +5,23 @@ from collections import Counter
 from datetime import date, datetime
 from pathlib import Path
 from typing import Annotated, Any, NamedTuple, Self
-from zoneinfo import ZoneInfo, available_timezones
+from zoneinfo import ZoneInfo
 
 import numpy as np
 from numpy.typing import NDArray
 from pydantic import Field, PrivateAttr, field_validator, model_validator
 
-from twin.plant.fields import Amount, Fraction, Positive, PositiveFraction, Table, Text, suggest
-from twin.plant.sources import INPUT_SIGNALS, PLANT_OUTPUTS, UNIT_OUTPUTS, Signal, Source, Store
+from twin.plant.fields import Amount, Fraction, Positive, PositiveFraction, Table, Text, Zone, suggest
+from twin.plant.sources import (
+    INPUT_SIGNALS,
+    OTHER_SIGNALS,
+    PLANT_OUTPUTS,
+    PRICE_SIGNALS,
+    UNIT_OUTPUTS,
+    Signal,
+    Source,
+    Store,
+)
 from twin.plant.tariff import Grid
 from twin.plant.units import UnitType
 
@@ -21,21 +30,9 @@ MAX_UNITS = 50
 
 class Site(Table):
     name: Text
-    timezone: Text
+    timezone: Zone
     currency: Text
     carbon_price_per_tonne: Amount = 0.0
-
-    @field_validator("timezone")
-    @classmethod
-    def _known_zone(cls, zone: str) -> str:
-        try:
-            if zone != "localtime":  # would make results depend on the machine
-                return ZoneInfo(zone).key
-        except (KeyError, ValueError, OSError):
-            pass
-        hint = suggest(zone, sorted(available_timezones() - {"localtime"}))
-        remedy = hint if hint.startswith("Did") else "Use an IANA name, such as 'Europe/Berlin'."
-        raise ValueError(f"unknown time zone '{zone}'. {remedy}")
 
 
 class Gas(Table):
@@ -164,10 +161,11 @@ class Plant(Table):
 
     @model_validator(mode="after")
     def _known_signals(self) -> Self:
-        known = INPUT_SIGNALS + self.output_columns
-        for name in self.signals:
-            if name not in known:
-                raise ValueError(f"[signals.{name}]: unknown signal. {suggest(name, known)}")
+        for name, signal in self.signals.items():
+            if name not in self.signal_names:
+                raise ValueError(f"[signals.{name}]: unknown signal. {suggest(name, self.signal_names)}")
+            if (signal.constant or 0) < 0 and name not in PRICE_SIGNALS and not name.endswith("_c"):
+                raise ValueError(f"[signals.{name}]: constant cannot be negative")
         return self
 
     @model_validator(mode="after")
@@ -203,6 +201,10 @@ class Plant(Table):
     @property
     def fleet(self) -> tuple[Unit, ...]:
         return tuple(Unit(name, index, kind) for index, kind in enumerate(self.units) for name in kind.unit_names)
+
+    @property
+    def signal_names(self) -> tuple[str, ...]:
+        return INPUT_SIGNALS + self.output_columns + OTHER_SIGNALS
 
     @property
     def output_columns(self) -> tuple[str, ...]:

@@ -1,12 +1,12 @@
 """Where readings come from and where results go."""
 
 import re
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, Self
 from urllib.parse import urlsplit
 
-from pydantic import BeforeValidator, field_validator
+from pydantic import BeforeValidator, Field, field_validator, model_validator
 
-from twin.plant.fields import Number, Table, Text
+from twin.plant.fields import Number, Positive, Table, Text, Zone, known_zone
 
 REQUIRED_SIGNALS = ("biogas_m3h", "load_kw", "heat_demand_kw")
 PRICE_SIGNALS = ("import_price_per_kwh", "export_price_per_kwh")
@@ -27,7 +27,8 @@ PLANT_OUTPUTS = (
     "grid_import_kw",
     "grid_export_kw",
 )
-UNIT_OUTPUTS = ("power_kw", "gas_m3h", "heat_kw", "run_hours")
+UNIT_OUTPUTS = ("power_kw", "gas_m3h", "heat_kw", "run_hours", "starts")
+OTHER_SIGNALS = ("chp_kw", "ambient_temperature_c", "digester_temperature_c")
 
 
 def _as_list(paths: Any) -> Any:
@@ -63,22 +64,43 @@ class InfluxSettings(Table):
         return name
 
 
-class Source(Table):
+class FileFormat(Table):
+    """Needed only where a file is ambiguous. A signal's own keys overrule those of [source]."""
+
     file: Paths = ()
-    influxdb: InfluxSettings | None = None
-    date_order: Literal["day-first", "month-first"] | None = None
+    date_order: Literal["day-first", "month-first", "year-first"] | None = None
     decimal: Literal[".", ","] | None = None
+    timezone: Annotated[str, Field(pattern=r"^[+-](0\d|1[0-4]):[0-5]\d$")] | Zone | None = None
+    time_column: Paths = ()
+    stamp: Literal["start", "end"] | None = None
+
+    @field_validator("timezone", mode="before")
+    @classmethod
+    def _zone_or_offset(cls, zone: Any) -> Any:
+        return zone if str(zone)[:1] in "+-" else known_zone(str(zone))
+
+
+class Source(FileFormat):
+    influxdb: InfluxSettings | None = None
     note: Text | None = None
 
 
-class Signal(Table):
-    column: Text | None = None
+class Signal(FileFormat):
+    column: Annotated[str, Field(min_length=1, max_length=500)] | None = None
     unit: Text | None = None
     kind: Literal["rate", "interval", "counter"] | None = None
     constant: Number | None = None
-    file: Paths = ()
     measurement: Text | None = None
     tags: dict[Text, Text] | None = None
+    scale: Number = 1.0
+    offset: Number = 0.0
+    hold_hours: Annotated[Positive, Field(le=8784)] | None = None
+
+    @model_validator(mode="after")
+    def _constant_stands_alone(self) -> Self:
+        if self.constant is not None and (self.column or self.file or self.kind not in (None, "rate")):
+            raise ValueError("has both a constant and readings. Remove one")
+        return self
 
 
 class Store(Table):

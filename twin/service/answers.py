@@ -1,5 +1,6 @@
 """The operator's questions, each from the plant file to its answer."""
 
+import re
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
@@ -16,6 +17,7 @@ from twin.plant import service_set
 from twin.plant.clock import HOUR, Month
 from twin.plant.settings import Plant
 from twin.service.edge import PathText, PlantOrPath, as_plant, plant_store
+from twin.service.progress import progress
 from twin.service.reading import read_history
 from twin.signals.history import History
 
@@ -54,11 +56,13 @@ def replay(
 ) -> Replay:
     """Runs one past month, or the months from `month` to `to`, through the twin.
 
+    Where the units' output is metered, the metered figures are in front unless a policy or units are named.
     `compare` adds every policy's result. `certify` proves how far each month is from the best possible, taking up to
     `time_limit_s` for each; it makes `hindsight` the default policy.
     """
     plant = as_plant(plant)
     months = Month.parse(month).through(Month.parse(to or month))
+    as_it_was = policy is None and units is None and not certify
     policy, in_service = known_policy(policy or ("hindsight" if certify else None)), service_set.choose(plant, units)
     if compare or certify or policy not in RULES:
         service_set.check_combinations(plant, in_service)
@@ -66,14 +70,21 @@ def replay(
         raise InputError("The time limit must be above 0 seconds.")
     history = read_history(plant)
     require_readings(plant, history, months)
-    runs = list(replay_months(plant, history, months, policy, in_service))
+    runs, with_meters = (
+        [],
+        units is None and service_set.combinations(plant, in_service) <= service_set.MAX_COMBINATIONS,
+    )
+    with progress("Months replayed", len(months)) as advance:
+        for run in replay_months(plant, history, months, policy, in_service, with_meters=with_meters):
+            runs.append(run)
+            advance(1)
     others = {
         name: runs if name == policy else replay_months(plant, history, months, name, in_service)
         for name in (POLICIES if compare else ())
     }
     proofs = (certificate(plant, run, in_service, time_limit_s) for run in runs)
     result = Replay(
-        **dict(summed(plant, [run.kpis for run in runs])),
+        **dict(summed(plant, [run.kpis.as_metered() if as_it_was else run.kpis for run in runs])),
         compare={name: summed(plant, [run.kpis for run in other]) for name, other in others.items()} or None,
         certificates=tuple(filter(None, proofs)) if certify else None,
     )
@@ -115,7 +126,13 @@ def require_readings(plant: Plant, history: History, months: Sequence[Month] = (
 def write_hourly(hourly: pd.DataFrame, path: PathText) -> None:
     """A CSV file that loads again as a source."""
     stamps = pd.Index([time.isoformat() for time in hourly.index], name="time")
+    # Quotes keep a unit's name in one cell whatever separator a spreadsheet expects, so it cannot start a formula.
+    header = ",".join(
+        name if re.fullmatch(r"[\w.-]+", name) else '"' + name.replace('"', '""') + '"' for name in hourly.columns
+    )
     try:
-        hourly.round(6).set_axis(stamps).to_csv(Path(path), lineterminator="\n")
+        with Path(path).open("w", encoding="utf-8", newline="") as file:
+            file.write(f"time,{header}\n")
+            hourly.round(6).set_axis(stamps).to_csv(file, header=False, lineterminator="\n")
     except OSError as error:
         raise InputError(f"{path}: cannot be written ({error.strerror or error}). Choose another path.") from None

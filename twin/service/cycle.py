@@ -66,7 +66,7 @@ def _log_months(plant: Plant, history: History, store: Store, time: pd.Timestamp
             carry = TypeAdapter(Carry).validate_python(known.context["carry"])
             continue
         record, _, _, carry = replay_month(
-            plant, history, month, DEFAULT_POLICY, service_set.choose(plant), carry, time
+            plant, history, month, DEFAULT_POLICY, service_set.choose(plant), carry, time, with_meters=True
         )
         context = {
             "fingerprint": fingerprint,
@@ -74,6 +74,6 @@ def _log_months(plant: Plant, history: History, store: Store, time: pd.Timestamp
             "closed": month < this_month,
             "at": str(time),
         }
-        store.add("kpis", str(month), record.to_dict(), context)
+        store.add("kpis", str(month), record.as_metered().to_dict(), context)
         logged.append(str(month))
     return logged

@@ -32,7 +32,7 @@ def _lines(plant: Plant, settings: InfluxSettings, result: Result) -> Iterator[s
     if result.kind == "kpis" and not result.context["closed"]:
         time, suffix = pd.Timestamp(result.context["at"]), "_to_date"
     where = influx.Where(settings.measurement + suffix, {"plant": plant.plant.name, **settings.tags})
-    yield influx.line(where, int(time.timestamp()), dict(_flat(result.body)))
+    yield influx.line(where, int(time.timestamp()) * 1000, dict(_flat(result.body)))
 
 
 def _flat(body: dict[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:

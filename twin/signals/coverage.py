@@ -6,7 +6,7 @@ from typing import Literal, Self
 import pandas as pd
 
 from twin.plant.sources import OVERRIDING_SIGNALS, REQUIRED_SIGNALS
-from twin.signals.history import History
+from twin.signals.history import Gap, History, runs
 
 LEAST_USABLE_SHARE = 0.9
 
@@ -22,18 +22,19 @@ class Coverage:
     notes: tuple[str, ...]
 
     @classmethod
-    def of(cls, history: History, hours: pd.DatetimeIndex) -> Self:
-        table, required = history.at(hours), list(REQUIRED_SIGNALS)
+    def of(cls, history: History, hours: pd.DatetimeIndex, meters: tuple[str, ...] = ()) -> Self:
+        """With `meters`, an hour needs those too."""
+        table, required = history.at(hours), [*REQUIRED_SIGNALS, *meters]
         complete = table[required].notna().all(axis=1)
         filled = history.at(hours, filled=False)[required].isna().any(axis=1)[complete]
-        notes = [f"Filled in: {filled.sum()} h of short gaps, by straight lines."] if filled.any() else []
+        notes = [_filled_note(history, hours, required, int(filled.sum()))] if filled.any() else []
         for name in OVERRIDING_SIGNALS:
             if name in table and (lacking := (table[name].isna() & complete).sum()):
                 notes.append(f"Assumed: the plant file's value in {lacking} h without {name}.")
         if history.constants:
             notes.append(f"Assumed constant: {', '.join(history.constants)}.")
-        reason = None if complete.all() else _reason(history, hours)
-        return cls(table[complete], filled, len(hours), reason, tuple(notes))
+        reason = None if complete.all() else _reason(history, hours, tuple(required))
+        return cls(table[complete], filled, len(hours), reason, (*notes, *history.labels, *history.doubts))
 
     @property
     def filled_hours(self) -> int:
@@ -54,7 +55,14 @@ class Coverage:
         return "partial" if self.missing_hours else "complete"
 
 
-def _reason(history: History, hours: pd.DatetimeIndex) -> str:
-    longest, *others = history.gaps(hours)
+def _filled_note(history: History, hours: pd.DatetimeIndex, signals: list[str], filled_hours: int) -> str:
+    filled = history.at(hours, filled=False)[signals].isna() & history.at(hours)[signals].notna()
+    gaps = [Gap((name,), hours[at], length) for name in signals for at, length in runs(filled[name].to_numpy())]
+    longest = max(gaps, key=lambda gap: gap.hours).describe(history.zone)
+    return f"Filled in by straight lines: {filled_hours} h. The longest gap: {longest}."
+
+
+def _reason(history: History, hours: pd.DatetimeIndex, signals: tuple[str, ...]) -> str:
+    longest, *others = history.gaps(hours, signals)
     more = f", and {len(others)} shorter" if others else ""
     return f"Gap in the data: {longest.describe(history.zone)}{more}."

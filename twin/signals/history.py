@@ -8,7 +8,9 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from twin.plant.clock import HOUR, Month, floor_hour, show
-from twin.plant.sources import INPUT_SIGNALS, PRICE_SIGNALS, REQUIRED_SIGNALS
+from twin.plant.settings import Plant
+from twin.plant.sources import PRICE_SIGNALS, REQUIRED_SIGNALS
+from twin.signals.quality import Quality
 
 LONGEST_FILL_HOURS = 6
 
@@ -40,6 +42,14 @@ def fill_short_gaps(values: NDArray[np.float64]) -> NDArray[np.float64]:
     return filled
 
 
+def generation_kw(plant: Plant, table: pd.DataFrame) -> "pd.Series[float] | None":
+    """The units' metered output: from a meter on each, or from one on all."""
+    meters = [f"unit.{unit.name}.power_kw" for unit in plant.fleet]
+    if meters and set(meters) <= set(table):
+        return table[meters].sum(axis=1, skipna=False)
+    return table.get("chp_kw") if meters else None
+
+
 @dataclass(frozen=True)
 class History:
     """`measured` has one row for every hour of its span, in UTC, and NaN where there is no reading."""
@@ -47,17 +57,21 @@ class History:
     measured: pd.DataFrame
     zone: str
     constants: dict[str, float] = field(default_factory=dict)
+    qualities: dict[str, Quality] = field(default_factory=dict)
+    labels: tuple[str, ...] = ()  # what is coarse or derived
+    doubts: tuple[str, ...] = ()  # what looks wrong
 
     @cached_property
     def filled(self) -> pd.DataFrame:
-        """`measured` with the inputs' short gaps filled. Long gaps stay NaN."""
-        inputs = [name for name in INPUT_SIGNALS if name in self.measured]
-        return self.measured.assign(**{name: fill_short_gaps(self.measured[name].to_numpy()) for name in inputs})
+        """`measured` with its short gaps filled. Long gaps stay NaN."""
+        columns = {name: fill_short_gaps(column.to_numpy(float)) for name, column in self.measured.items()}
+        return pd.DataFrame(columns, index=self.measured.index)
 
     @cached_property
     def span(self) -> tuple[pd.Timestamp, pd.Timestamp] | None:
         """From the first hour with a required reading to the end of the last."""
-        times = self.measured.index[self.measured.filter(REQUIRED_SIGNALS).notna().any(axis=1)]
+        required = self.measured.filter(REQUIRED_SIGNALS)
+        times = self.measured.index[(required if len(required.columns) else self.measured).notna().any(axis=1)]
         return (times[0], times[-1] + HOUR) if len(times) else None
 
     def months(self) -> list[Month]:
@@ -76,7 +90,8 @@ class History:
             self.zone, ambiguous=True, nonexistent="shift_forward"
         )
         table = self.before(tomorrow_ends).measured.copy()
-        table.loc[table.index >= floor_hour(time, self.zone), table.columns.difference(PRICE_SIGNALS)] = np.nan
+        unknown = [n for n, name in enumerate(table.columns) if name not in PRICE_SIGNALS]
+        table.iloc[len(self.before(time).measured) :, unknown] = np.nan
         return replace(self, measured=table)
 
     def at(self, hours: pd.DatetimeIndex, *, filled: bool = True) -> pd.DataFrame:

@@ -1,0 +1,222 @@
+"""Reads the rows beneath one header, block by block, keeping only the wanted series."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from itertools import compress, islice
+from operator import itemgetter
+
+import numpy as np
+from numpy.typing import NDArray
+
+from connectors.errors import BadInputError
+from connectors.series import Millis, Series, matches, plain, split_unit
+from connectors.tables import line_protocol
+from connectors.tables.layout import Layout, Row, joined, split_span
+from connectors.tables.numbers import NumberColumn, marks_in, parse
+from connectors.tables.stamps import DAY_MS, StampColumn, Wall, to_utc
+
+BLOCK_CELLS = 60_000
+MAX_SERIES = 20_000
+Key = tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class Options:
+    zone: str
+    zone_is_stated: bool = False  # by the user, for this file, rather than taken from the plant
+    date_order: str | None = None
+    decimal: str | None = None
+    time_columns: tuple[str, ...] = ()
+    tag_columns: tuple[str, ...] = ()  # to tell series of one name apart
+    stamp: str | None = None
+
+
+class TableReader:
+    """`wanted` None keeps every series."""
+
+    def __init__(self, layout: Layout, wanted: Sequence[str] | None, options: Options) -> None:
+        self._layout, self._wanted, self._options = layout, wanted, options
+        names = layout.names
+        self._tags = list(
+            dict.fromkeys(layout.other_tags + [n for n in layout.data if names[n] in options.tag_columns])
+        )
+        self._key_columns = [n for n in (layout.tag, layout.unit if layout.tag is not None else None) if n is not None]
+        self._key_columns += self._tags
+        columns = [layout.value] if layout.value is not None else self._wide_columns()
+        self._numbers = {n: NumberColumn(names[n], options.decimal) for n in columns}
+        self._keys: dict[Key, int] = {}  # -1 for a series that is not wanted
+        self._codes: list[NDArray[np.int32]] = []
+        self._starts, self._ends = StampColumn(), StampColumn()
+        self._last_days, self._skipped = ["", ""], 0
+        self._has_end = bool(layout.end)
+
+    def _wide_columns(self) -> list[int]:
+        names = self._layout.names
+        data = [n for n in self._layout.data if n not in self._tags and n != self._layout.quality]
+        if self._wanted is None:
+            return data
+        found = {name for wanted in self._wanted for name in matches(wanted, [names[n] for n in data])}
+        for name in found:
+            if names.count(name) > 1:
+                raise BadInputError(f"two columns are named '{name}'. Rename or remove one")
+        return [n for n in data if names[n] in found]
+
+    @property
+    def names(self) -> list[str]:
+        if self._layout.tag is None:
+            return [self._layout.names[n] for n in self._layout.data]
+        return list(dict.fromkeys(key[0].strip() for key in self._keys if key[0].strip()))
+
+    def read(self, rows: Iterator[Row], first_line: int) -> None:
+        width = len(self._layout.names)
+        while block := list(islice(rows, max(BLOCK_CELLS // width, 100))):
+            lines: Sequence[int] = range(first_line, first_line + len(block))
+            first_line += len(block)
+            if set(map(len, block)) != {width}:
+                block = [_fitted(row, width, line) for row, line in zip(block, lines, strict=True)]
+            if self._key_columns:
+                block, lines = self._of_wanted_series(block, lines)
+            while block and (odd := self._add_stamps(block)):
+                block, lines = self._without(odd, block, lines)
+            if block:
+                self._add_values(block, lines)
+
+    def _keys_of(self, block: list[Row]) -> list[Key]:
+        return list(zip(*(map(itemgetter(n), block) for n in self._key_columns), strict=True))
+
+    def _of_wanted_series(self, block: list[Row], lines: Sequence[int]) -> tuple[list[Row], Sequence[int]]:
+        keys = self._keys_of(block)
+        for key in [key for key in dict.fromkeys(keys) if key not in self._keys]:
+            name, sought = key[0].strip(), self._wanted
+            kept = self._layout.tag is None or sought is None or any(matches(wanted, [name]) for wanted in sought)
+            self._keys[key] = len(self._keys) if kept else -1
+        if len(self._keys) > MAX_SERIES:
+            raise BadInputError(f"it holds more than the limit of {MAX_SERIES:,} series. Export only those you need")
+        if all(self._keys[key] >= 0 for key in set(keys)):
+            return block, lines
+        keep = [self._keys[key] >= 0 for key in keys]
+        return list(compress(block, keep)), list(compress(lines, keep))
+
+    def _stamps(self, block: list[Row], side: int) -> list[str]:
+        parts = [list(map(itemgetter(n), block)) for n in (self._layout.start, self._layout.end)[side]]
+        if len(parts) == 1:
+            return parts[0]
+        stamps, self._last_days[side] = joined(self._layout, parts, self._last_days[side])
+        return stamps
+
+    def _add_stamps(self, block: list[Row]) -> list[int]:
+        last_days = list(self._last_days)
+        starts, ends = self._stamps(block, 0), self._stamps(block, 1) if self._layout.end else []
+        if not ends and (self._has_end or any(split_span(cell)[1] for cell in starts[:5])):
+            starts, ends = map(list, zip(*map(split_span, starts), strict=True))
+            self._has_end = True
+        if odd := self._starts.add(starts):
+            self._last_days = last_days
+        elif ends and (unreadable := self._ends.add(ends)):
+            for n in unreadable:  # an end that cannot be read leaves the interval's length open
+                ends[n] = starts[n]
+            self._ends.add(ends)
+        return odd
+
+    def _without(self, odd: list[int], block: list[Row], lines: Sequence[int]) -> tuple[list[Row], list[int]]:
+        """Blank rows, repeated headers, footers and totals go. A reading with a mistyped time is an error."""
+        for n in odd:
+            stamp = " ".join(block[n][column] for column in self._layout.start).strip()
+            if any(parse(block[n][column]) for column in self._numbers):
+                if stamp[:1].isdigit() or sum(map(str.isdigit, stamp)) > 5:
+                    raise BadInputError(
+                        f"line {lines[n]}: {stamp[:40]!r} is not a time. Write it like 2025-03-01 14:00"
+                    )
+                self._skipped += 1
+        gone = set(odd)
+        return [row for n, row in enumerate(block) if n not in gone], [
+            line for n, line in enumerate(lines) if n not in gone
+        ]
+
+    def _add_values(self, block: list[Row], lines: Sequence[int]) -> None:
+        if self._key_columns:
+            self._codes.append(np.fromiter(map(self._keys.__getitem__, self._keys_of(block)), np.int32, len(block)))
+        quality = self._layout.quality
+        bad = set() if quality is None else {cell for cell in set(map(itemgetter(quality), block)) if _is_bad(cell)}
+        for n, column in self._numbers.items():
+            cells = list(map(itemgetter(n), block))
+            if bad and quality is not None:
+                cells = ["" if row[quality] in bad else cell for row, cell in zip(block, cells, strict=True)]
+            column.add(cells, lines)
+
+    def series(self, head: Sequence[Row], separator: str) -> Iterator[Series]:
+        layout, options = self._layout, self._options
+        if not self._numbers:
+            return
+        at_end = options.stamp == "end" if options.stamp else layout.stamped_at_end or self._starts.ends_days_at_24
+        span_ms, wall = self._starts.span_ms(), self._starts.wall(options.date_order)
+        length_ms = np.full(len(wall.ms), span_ms) if span_ms else None
+        if self._has_end:
+            length_ms = self._ends.wall(options.date_order).ms - wall.ms
+            length_ms += DAY_MS * ((length_ms < 0) & (layout.end[:1] == layout.start[:1]))  # 23:45 to 00:00
+        sample = (row[n] for row in head[layout.header_row + 1 :] for n in layout.data if n < len(row))
+        marks = marks_in(sample).union(*(column.proofs for column in self._numbers.values()))
+        codes = np.concatenate(self._codes or [np.empty(0, np.int32)])
+        groups = [
+            (key, np.flatnonzero(codes == code)) for key, code in self._keys.items() if code >= 0 and key[0].strip()
+        ]
+        values = {n: column.values(marks, separator) for n, column in self._numbers.items()}
+        for key, rows in groups if self._key_columns else [((), slice(None))]:
+            cells = dict(zip(self._key_columns, map(str.strip, key), strict=True))
+            time_ms, skipped = self._in_utc(Wall(wall.ms[rows], wall.offset_s[rows]), at_end)
+            for n, column in self._numbers.items():
+                name = layout.names[n] if layout.tag is None else cells[layout.tag]
+                stated = [
+                    *column.units,
+                    cells.get(layout.unit or -1),
+                    split_unit(name)[1],
+                    split_unit(layout.names[n])[1],
+                ]
+                lost = skipped & (np.nan_to_num(values[n][rows]) != 0)
+                if lost.any() and not options.zone_is_stated:
+                    raise _no_such_time(wall.ms[rows][lost][0], options.zone)
+                kept = ~skipped if skipped.any() else slice(None)
+                yield Series(
+                    name,
+                    time_ms[kept],
+                    values[n][rows][kept],
+                    _tags({layout.names[n]: cells[n] for n in self._tags}),
+                    None if length_ms is None else length_ms[rows][kept],
+                    next(filter(None, stated), None),
+                    at_end and length_ms is None,
+                    self._skipped + int(lost.sum()),
+                )
+
+    def _in_utc(self, wall: Wall, at_end: bool) -> tuple[Millis, NDArray[np.bool_]]:
+        zone = "UTC" if self._layout.in_utc and not self._options.zone_is_stated else self._options.zone
+        time_ms, skipped = to_utc(wall, zone)
+        if at_end:  # an interval can end at 02:00 on the day that 02:00 becomes 03:00, and some files say 03:00
+            before_ms, skipped_before = to_utc(Wall(wall.ms - 1, wall.offset_s), zone)
+            if not (skipped_before & ~skipped).any():
+                return before_ms + 1, skipped_before
+        return time_ms, skipped
+
+
+def _fitted(row: Row, width: int, line: int) -> Row:
+    if any(map(str.strip, row[width:])) and any(map(parse, row)) and not row[0].startswith("#"):
+        raise BadInputError(
+            f"line {line} has {len(row)} cells under {width} column names. If its decimals are commas, "
+            "save the file with semicolons"
+        )
+    return row[:width] + [""] * (width - len(row))
+
+
+def _is_bad(quality: str) -> bool:
+    return plain(quality).startswith(("bad", "invalid", "fault", "error", "ungültig"))
+
+
+def _tags(cells: dict[str, str]) -> dict[str, str]:
+    return line_protocol.tags_of(cells[line_protocol.SERIES_COLUMN]) if line_protocol.SERIES_COLUMN in cells else cells
+
+
+def _no_such_time(wall_ms: int, zone: str) -> BadInputError:
+    return BadInputError(
+        f"it has a reading at {str(np.datetime64(int(wall_ms), 'ms'))[:16]}, a time that clocks in {zone} skipped. "
+        'If the logger keeps one offset all year, set it in [source], like timezone = "+01:00" or "UTC". '
+        f'To drop such rows, set timezone = "{zone}"'
+    )
