@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from connectors.errors import BadInputError
 from connectors.series import Series
-from connectors.tables import layout, line_protocol, text, workbook
+from connectors.tables import blocks, layout, line_protocol, text, workbook
 from connectors.tables.dates import parse_clock
 from connectors.tables.layout import HEAD_ROWS, NoTableError, Row
 from connectors.tables.reader import Options, TableReader
@@ -23,13 +23,19 @@ class Contents(NamedTuple):
     names: list[str]  # of all
 
 
+class _Table(NamedTuple):
+    rows: Iterator[Row]
+    separator: str
+    lines: Iterator[str] | None = None  # the text that `rows` draws on, if it may be cut directly
+
+
 def read_file(path: Path, wanted: Sequence[str] | None, options: Options) -> Contents:
     """`wanted` names columns, tags or fields; None reads them all."""
     contents, place, refusals = Contents([], []), "", []
     try:
-        for place, rows, separator in _tables(path, wanted or ()):  # noqa: B007 - `place` names a failing sheet
+        for place, table in _tables(path, wanted or ()):  # noqa: B007 - `place` names a failing sheet
             try:
-                _read_table(rows, separator, wanted, options, contents)
+                _read_table(table, wanted, options, contents)
             except NoTableError as error:  # a workbook may have a cover sheet
                 refusals.append(error)
         if refusals and not contents.names:
@@ -43,7 +49,7 @@ def read_file(path: Path, wanted: Sequence[str] | None, options: Options) -> Con
     return contents
 
 
-def _tables(path: Path, wanted: Sequence[str]) -> Iterator[tuple[str, Iterator[Row], str]]:
+def _tables(path: Path, wanted: Sequence[str]) -> Iterator[tuple[str, _Table]]:
     if path.stat().st_size > text.MAX_BYTES:
         raise BadInputError(
             f"it is larger than the limit of {text.MAX_BYTES / 1e9:g} GB. Split it, or export fewer rows"
@@ -51,19 +57,20 @@ def _tables(path: Path, wanted: Sequence[str]) -> Iterator[tuple[str, Iterator[R
     if not path.is_file():
         raise BadInputError("it is not a file. For all in a folder, write folder/*.csv")
     if workbook.is_workbook(path):
-        yield from ((f", sheet '{name}'", rows, "") for name, rows in workbook.sheets(path))
+        yield from ((f", sheet '{name}'", _Table(rows, "")) for name, rows in workbook.sheets(path))
         return
     lines = text.lines(path, wanted)
     head = list(islice(lines, HEAD_ROWS))
     if line_protocol.looks_like(head):
-        yield "", line_protocol.rows(chain(head, lines)), ","
+        yield "", _Table(line_protocol.rows(chain(head, lines)), ",")
         return
     separator = text.separator(head)
-    rows = text.rows(chain(head, lines), separator)
+    lines = chain(head, lines)
+    rows = text.rows(lines, separator)
     if any("_time" in line.split(separator) for line in head[:5]):
-        yield from (("", table, separator) for table in _flux_tables(rows))
+        yield from (("", _Table(table, separator)) for table in _flux_tables(rows))
     else:
-        yield "", rows, separator
+        yield "", _Table(rows, separator, lines)
 
 
 def _flux_tables(rows: Iterator[Row]) -> Iterator[Iterator[Row]]:
@@ -83,18 +90,21 @@ def _flux_tables(rows: Iterator[Row]) -> Iterator[Iterator[Row]]:
         list(table)
 
 
-def _read_table(
-    rows: Iterator[Row], separator: str, wanted: Sequence[str] | None, options: Options, into: Contents
-) -> None:
+def _read_table(table: _Table, wanted: Sequence[str] | None, options: Options, into: Contents) -> None:
+    rows, separator, lines = table
     head = list(islice(rows, HEAD_ROWS))
     if max(map(len, head), default=0) > MAX_COLUMNS:
         raise BadInputError(f"it has more than the limit of {MAX_COLUMNS:,} columns. Export only those you need")
     if (at := next((n for n, row in enumerate(head) if len(_clock_columns(row)) >= 23), None)) is not None:
-        rows = _day_rows(head[at], chain(head[at + 1 :], rows))
+        rows, lines = _day_rows(head[at], chain(head[at + 1 :], rows)), None
         head = list(islice(rows, HEAD_ROWS))
     found = layout.describe(head, layout.find_header(head, wanted or ()), wanted or (), options.time_columns)
     reader = TableReader(found, wanted, options)
-    reader.read(chain(head[found.header_row + 1 :], rows), found.header_row + 2)
+    width, next_line = len(found.names), len(head) + 1
+    reader.read(blocks.of_rows(iter(head[found.header_row + 1 :]), width, found.header_row + 2))
+    reader.read(
+        blocks.of_lines(lines, separator, width, next_line) if lines else blocks.of_rows(rows, width, next_line)
+    )
     into.series.extend(reader.series(head, separator))
     into.names.extend(reader.names)
 

@@ -1,6 +1,7 @@
 """Readings and results to and from InfluxDB."""
 
 import math
+import re
 from collections.abc import Iterable, Iterator, Mapping
 from itertools import islice
 from typing import NamedTuple
@@ -34,6 +35,10 @@ def _string(text: str) -> str:
     return "'" + text.replace("\\", "\\\\").replace("'", "\\'") + "'"
 
 
+def _time(ms: int) -> str:
+    return f"'{np.datetime64(ms, 'ms')}Z'"
+
+
 def read_field(server: Server, where: Where, field: str, span_ms: tuple[int, int] | None = None) -> list[Series]:
     """One series for each set of tags: all of its points, or those from the span's start up to its end."""
     tests = [f"{_name(key)} = {_string(value)}" for key, value in where.tags.items()]
@@ -55,7 +60,7 @@ def _sliced(server: Server, select: str, start_ms: int, end_ms: int) -> Iterator
     """Halves a range that is too much for the server, as 3 Core says it is, or for one reply."""
     limit = f" LIMIT {MOST_POINTS}"
     try:
-        chunks = server.query(f"{select}time >= {start_ms}ms AND time < {end_ms}ms GROUP BY *{limit}")
+        chunks = server.query(f"{select}time >= {_time(start_ms)} AND time < {_time(end_ms)} GROUP BY *{limit}")
         whole = sum(len(chunk["values"]) for chunk in chunks) < MOST_POINTS
     except ConnectorError as error:
         if "file limit" not in str(error).lower() or end_ms - start_ms <= _SHORTEST_SLICE_MS:
@@ -94,13 +99,20 @@ def line(where: Where, time_ms: int, fields: Fields) -> str:
     return str(point.to_line_protocol())
 
 
-def write_lines(server: Server, lines: Iterable[str]) -> None:
-    """On version 1, a database that does not exist yet is made."""
+def write_lines(server: Server, lines: Iterable[str], *, may_expire: bool = False) -> None:
+    """On version 1, a database that does not exist yet is made.
+
+    With `may_expire`, points older than the retention are let go. The server has stored the rest of their batch.
+    """
     waiting = (text for text in lines if text)
     while batch := list(islice(waiting, BATCH_LINES)):
         try:
             server.write(batch)
         except RefusedError as error:
+            if may_expire and re.search(
+                r"(beyond|outside|lower bound).* retention|retention.* (lower bound|violat)", error.said
+            ):
+                continue
             if error.status != 404 or server.major_version != 1:
                 raise
             server.query(f"CREATE DATABASE {_name(server.address.database)}")

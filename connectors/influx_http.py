@@ -4,6 +4,7 @@ import json
 import time
 from dataclasses import dataclass, field
 from functools import cached_property
+from pathlib import Path
 from typing import Any, Self
 
 from influxdb_client import InfluxDBClient
@@ -24,14 +25,15 @@ class Address:
     database: str
     org: str | None = None
     token: str | None = field(default=None, repr=False)
+    ca_file: Path | None = None
 
 
 class RefusedError(BadInputError):
     """The server understood, and said no."""
 
-    def __init__(self, message: str, status: int) -> None:
-        super().__init__(message)
-        self.status = status
+    def __init__(self, said: str, remedy: str, status: int) -> None:
+        super().__init__(f"{said} {remedy}")
+        self.said, self.status = said, status
 
 
 class Server:
@@ -41,7 +43,13 @@ class Server:
 
     def _connect(self, *, basic: bool) -> Any:
         address = self.address
-        return InfluxDBClient(url=address.url, token=address.token, auth_basic=basic, timeout=TIMEOUT_MS)
+        return InfluxDBClient(
+            url=address.url,
+            token=address.token,
+            auth_basic=basic,
+            timeout=TIMEOUT_MS,
+            ssl_ca_cert=str(address.ca_file) if address.ca_file else None,
+        )
 
     def __enter__(self) -> Self:
         return self
@@ -113,7 +121,8 @@ class Server:
                 passing = error.status in (429, 502, 503, 504)
             except (HTTPError, OSError) as error:
                 cause = type(getattr(error, "reason", None) or error).__name__
-                failure = ConnectorError(f"{self} does not answer ({cause}). Check that it runs, and check the url.")
+                remedy = "For a private CA, set ca_file" if "SSL" in cause else "Check that it runs, and check the url"
+                failure = ConnectorError(f"{self} does not answer ({cause}). {remedy}.")
                 passing = True
             if wait_s is None or not passing:
                 break
@@ -125,13 +134,11 @@ class Server:
             message = message.replace(secret, "***")
         said = f"{self} said: {' '.join(message.split())[:300].rstrip('.')}."
         if status in (401, 403) or "authoriz" in message:
-            return RefusedError(
-                f"{said} Check the variable that token_env names; on 1.x it holds user:password.", status
-            )
+            return RefusedError(said, "Check the variable that token_env names; on 1.x it holds user:password.", status)
         if status in (200, 400, 404) and "not found" in message:
-            return RefusedError(f"{said} Check url and database, or load readings with 'twin push'.", 404)
-        if status in (400, 413, 422):
-            return RefusedError(f"{said} Check the measurement's field types and retention.", status)
+            return RefusedError(said, "Check url and database, or load readings with 'twin push'.", 404)
+        if status in (400, 413, 422) and "file limit" not in message:
+            return RefusedError(said, "Check the measurement's field types and retention.", status)
         return ConnectorError(f"{said} Look in its log for the cause.")
 
 

@@ -4,6 +4,7 @@ import re
 import unicodedata
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
+from functools import lru_cache
 
 import numpy as np
 from numpy.typing import NDArray
@@ -25,11 +26,13 @@ class Series:
     skipped_rows: int = 0  # with a value but no possible time
 
 
+@lru_cache(maxsize=4096)
 def plain(name: str) -> str:
     """A name without the differences that saving and typing make: case, spaces and Unicode form."""
     return " ".join(unicodedata.normalize("NFKC", name).replace("\ufeff", "").casefold().replace("_", " ").split())
 
 
+@lru_cache(maxsize=4096)
 def split_unit(name: str) -> tuple[str, str | None]:
     """'Flow [m3/h] mean' becomes ('Flow', 'm3/h')."""
     match = re.match(r"(.+?)\s*[\[(]([^\[\]()]+)[\])]", name)

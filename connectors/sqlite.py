@@ -1,101 +1,103 @@
-"""The embedded store: every revision of every result, as JSON."""
+"""Opens the embedded store: its schema, its lock, its backup, and what to say when it fails."""
 
-import json
+import hashlib
 import sqlite3
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
-from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+
+from filelock import FileLock, Timeout
 
 from connectors.errors import BadInputError, ConnectorError
+from connectors.store import Store
 
 APPLICATION_ID = 0x42545749  # "BTWI": tells our store from another program's database
 
 # Entry n takes a store from schema version n to n + 1. Add entries; never edit one that was released.
 MIGRATIONS = (
     (
+        "CREATE TABLE settings (hash TEXT PRIMARY KEY, body TEXT NOT NULL)",
         """CREATE TABLE results (
-            id INTEGER PRIMARY KEY,
+            id INTEGER PRIMARY KEY AUTOINCREMENT,
             plant TEXT NOT NULL,
             kind TEXT NOT NULL,
             key TEXT NOT NULL,
             revision INTEGER NOT NULL,
-            body TEXT NOT NULL,
+            made_at TEXT NOT NULL,
+            version TEXT NOT NULL,
+            fingerprint TEXT NOT NULL,
+            settings TEXT NOT NULL REFERENCES settings (hash),
             context TEXT NOT NULL,
+            body TEXT NOT NULL,
             UNIQUE (plant, kind, key, revision)
         )""",
-        "CREATE TABLE outbox (result_id INTEGER PRIMARY KEY REFERENCES results (id))",
+        """CREATE TABLE alerts (
+            plant TEXT NOT NULL,
+            key TEXT NOT NULL,
+            kind TEXT NOT NULL,
+            raised_at TEXT NOT NULL,
+            message TEXT NOT NULL,
+            sent INTEGER NOT NULL DEFAULT 0,
+            PRIMARY KEY (plant, key)
+        )""",
+        """CREATE TABLE jobs (
+            id INTEGER PRIMARY KEY,
+            plant TEXT NOT NULL,
+            name TEXT NOT NULL,
+            started_at TEXT NOT NULL,
+            seconds REAL NOT NULL,
+            error TEXT
+        )""",
+        "CREATE INDEX jobs_by_name ON jobs (plant, name, id)",
+        "CREATE TABLE marks (plant TEXT NOT NULL, name TEXT NOT NULL, value TEXT NOT NULL, PRIMARY KEY (plant, name))",
     ),
 )
 SCHEMA_VERSION = len(MIGRATIONS)
-_COLUMNS = "id, kind, key, revision, body, context"
-
-
-@dataclass(frozen=True)
-class Result:
-    id: int
-    kind: str
-    key: str
-    revision: int
-    body: dict[str, Any]
-    context: dict[str, Any]  # how the body came about
-
-
-class Store:
-    """One plant's results."""
-
-    def __init__(self, connection: sqlite3.Connection, plant: str) -> None:
-        self._db, self._plant = connection, plant
-
-    def add(self, kind: str, key: str, body: dict[str, Any], context: dict[str, Any]) -> None:
-        """Stores a new revision and queues it for InfluxDB, both or neither."""
-        with self._db:
-            added = self._db.execute(
-                "INSERT INTO results (plant, kind, key, revision, body, context) "
-                "SELECT ?1, ?2, ?3, COALESCE(MAX(revision), 0) + 1, ?4, ?5 FROM results "
-                "WHERE plant = ?1 AND kind = ?2 AND key = ?3",
-                (self._plant, kind, key, json.dumps(body), json.dumps(context)),
-            )
-            self._db.execute("INSERT INTO outbox VALUES (?)", (added.lastrowid,))
-
-    def latest(self, kind: str) -> dict[str, Result]:
-        """The newest revision for each key, in the keys' order."""
-        newest = "SELECT MAX(id) FROM results WHERE plant = ? AND kind = ? GROUP BY key"
-        return {result.key: result for result in self._select(f"id IN ({newest}) ORDER BY key", kind)}
-
-    def unsent(self) -> list[Result]:
-        return self._select("plant = ? AND id IN (SELECT result_id FROM outbox) ORDER BY id")
-
-    def mark_sent(self, results: list[Result]) -> None:
-        with self._db:
-            self._db.executemany("DELETE FROM outbox WHERE result_id = ?", [(result.id,) for result in results])
-
-    def plants(self) -> list[str]:
-        return [name for (name,) in self._db.execute("SELECT DISTINCT plant FROM results ORDER BY plant")]
-
-    def _select(self, condition: str, *values: str) -> list[Result]:
-        rows = self._db.execute(f"SELECT {_COLUMNS} FROM results WHERE {condition}", (self._plant, *values))
-        return [
-            Result(number, kind, key, revision, json.loads(body), json.loads(context))
-            for number, kind, key, revision, body, context in rows
-        ]
 
 
 @contextmanager
-def open_store(path: Path, plant: str) -> Iterator[Store]:
+def _connection(path: Path) -> Iterator[sqlite3.Connection]:
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
-        with closing(sqlite3.connect(path, timeout=30)) as connection:
-            _migrate(connection, path)
-            yield Store(connection, plant)
+        db = sqlite3.connect(path, timeout=30)
+    except (OSError, sqlite3.Error) as error:
+        raise BadInputError(
+            f"{path}: the store cannot be opened ({error}). Check the [store] path and its rights."
+        ) from None
+    try:
+        with closing(db):
+            yield db
     except sqlite3.Error as error:
-        raise ConnectorError(f"{path}: {error}. Check the disk and the [store] path.") from error
+        raise ConnectorError(f"{path}: {_explained(error)}") from error
+
+
+def _explained(error: sqlite3.Error) -> str:
+    code = getattr(error, "sqlite_errorcode", sqlite3.SQLITE_CORRUPT) & 0xFF
+    if code in (sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB):
+        return f"the store is damaged ({error}), and is left as it is. Restore a backup, or move it away to start anew."
+    if code in (sqlite3.SQLITE_FULL, sqlite3.SQLITE_IOERR):
+        return f"the disk is full or failing ({error}). Stored results are safe. Free some space to go on."
+    return f"{error}. Check the store's rights, and that no other program holds it."
+
+
+@contextmanager
+def open_store(path: Path, plant: str, *, verify: bool = False) -> Iterator[Store]:
+    """`verify` reads the whole file first, so that nothing is written into a damaged one."""
+    with _connection(path) as db:
+        version = _version(db, path)
+        if verify:
+            _verify(db)
+        if version < SCHEMA_VERSION:
+            _migrate(db, path)
+        yield Store(db, plant)
+
+
+def _verify(db: sqlite3.Connection) -> None:
+    if (verdict := db.execute("PRAGMA quick_check(1)").fetchone()[0]) != "ok":
+        raise sqlite3.DatabaseError(" ".join(verdict.split()))
 
 
 def _migrate(db: sqlite3.Connection, path: Path) -> None:
-    if _version(db, path) == SCHEMA_VERSION:
-        return
     with db:
         db.execute("BEGIN IMMEDIATE")
         for statements in MIGRATIONS[_version(db, path) :]:  # another process may have been quicker
@@ -116,3 +118,40 @@ def _version(db: sqlite3.Connection, path: Path) -> int:
             f"{path} has schema version {version}; this program knows up to {SCHEMA_VERSION}. Upgrade biogas-twin."
         )
     return int(version)
+
+
+@contextmanager
+def job_lock(path: Path, plant: str, wait_s: float) -> Iterator[None]:
+    """The system frees the lock when its process dies, however it dies."""
+    path = path.resolve()
+    lock = FileLock(path.with_name(f"{path.name}.{hashlib.sha256(plant.encode()).hexdigest()[:8]}.lock"))
+    try:
+        lock.acquire(timeout=wait_s)
+    except Timeout:
+        raise ConnectorError(
+            f"{path}: another process has been running this plant's jobs for {wait_s:g} s. Stop one."
+        ) from None
+    except OSError as error:
+        raise BadInputError(
+            f"{path}: its folder cannot be written ({error.strerror}). Check the [store] path."
+        ) from None
+    try:
+        yield
+    finally:
+        lock.release()
+
+
+def back_up(path: Path, target: Path) -> None:
+    """A whole and checked copy, even while the service writes. It gets its name only when it is complete."""
+    if target.exists():
+        raise BadInputError(f"{target} exists already, and is left as it is. Choose another name.")
+    unfinished = target.with_name(f"{target.name}.unfinished")
+    try:
+        with _connection(path) as db:
+            _verify(db)
+            with _connection(unfinished) as copy:
+                db.backup(copy)
+        unfinished.rename(target)
+    finally:
+        if unfinished.is_file():
+            unfinished.unlink()

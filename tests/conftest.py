@@ -22,10 +22,24 @@ def shared():
     return folder
 
 
+def needs(program, package):
+    if not shutil.which(program):
+        (pytest.fail if os.environ.get("CI") else pytest.skip)(f"{program} is not installed: apt-get install {package}")
+    return shutil.which(program)
+
+
+@pytest.fixture(scope="session")
+def browser():
+    from playwright.sync_api import sync_playwright
+
+    path = needs("chromium", "chromium")
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=path, args=["--disable-background-networking"])
+
+
 @pytest.fixture(scope="session")
 def start_influx(tmp_path_factory):
-    if not shutil.which("influxd"):
-        (pytest.fail if os.environ.get("CI") else pytest.skip)("influxd is not installed: apt-get install influxdb")
+    needs("influxd", "influxdb")
     servers = []
 
     def start(**options):

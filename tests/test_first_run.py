@@ -29,6 +29,7 @@ def test_init_overwrites_nothing(tmp_path):
 
 def test_the_demo_answers_and_says_that_its_data_is_built(tmp_path):
     text = command("demo", "--out", tmp_path).stdout
+    assert "December 2015" in (tmp_path / "report.html").read_text(encoding="utf-8")
     for words in ("2015-12", "Plan for 2016-01", "is built from"):
         assert words in text
     assert len(json.loads((tmp_path / "results.json").read_text())["replay"]["months"]) == 12

@@ -14,7 +14,7 @@ def test_a_file_source_needs_no_server_and_logs_what_a_replay_gives(tmp_path):
     plant = write_plant(tmp_path, readings("2025-01", "2025-03", biogas_m3h=41))
     twin.run_once(plant, now="2025-02-01T00:10:00Z")
     cycle = twin.run_once(plant, now="2025-03-03T00:10:00Z")
-    assert (cycle.logged_months, cycle.planned_months) == (("2025-02", "2025-03"), ("2025-03",))
+    assert (cycle.closed_months, cycle.planned_months) == (("2025-02",), ("2025-03",))
     logged = twin.kpis(plant)
     assert logged.months[:2] == twin.replay(plant, "2025-01", "2025-02").months
     assert (logged.months[2].hours, logged.months[2].biogas_m3) == (48, approx(48 * 41))
@@ -24,7 +24,7 @@ def test_a_second_cycle_has_nothing_to_do(tmp_path):
     plant = write_plant(tmp_path, readings("2025-01", "2025-02"))
     twin.run_once(plant, now="2025-02-10T12:00:00Z")
     cycle = twin.run_once(plant, now="2025-02-10T12:30:00Z")
-    assert (cycle.logged_months, cycle.planned_months) == ((), ())
+    assert (cycle.closed_months, cycle.planned_months) == ((), ())
 
 
 def test_kpis_before_any_run_say_what_to_do(tmp_path):

@@ -11,18 +11,21 @@ from twin.errors import InputError, TwinError
 if TYPE_CHECKING:
     from twin.plant.loading import load_plant
     from twin.service.ahead import backtest, plan, schedule
-    from twin.service.answers import kpis, replay
+    from twin.service.answers import replay
     from twin.service.calibrating import calibrate
     from twin.service.checking import check
     from twin.service.cycle import run_once
     from twin.service.first_run import demo, init
+    from twin.service.operating import backup, kpis, record_units, status
     from twin.service.pushing import push
-    from twin.service.scheduler import run
+    from twin.service.reporting import report
+    from twin.web.server import run
 
 __all__ = [
     "InputError",
     "TwinError",
     "backtest",
+    "backup",
     "calibrate",
     "check",
     "demo",
@@ -31,23 +34,28 @@ __all__ = [
     "load_plant",
     "plan",
     "push",
+    "record_units",
     "replay",
+    "report",
     "run",
     "run_once",
     "schedule",
+    "status",
 ]
 
 # Loaded on first use, so that `twin --help` does not wait for pandas.
 _HOMES = {
     "plant.loading": ("load_plant",),
     "service.ahead": ("backtest", "plan", "schedule"),
-    "service.answers": ("kpis", "replay"),
+    "service.answers": ("replay",),
+    "service.operating": ("backup", "kpis", "record_units", "status"),
     "service.calibrating": ("calibrate",),
     "service.checking": ("check",),
     "service.cycle": ("run_once",),
     "service.first_run": ("demo", "init"),
+    "service.reporting": ("report",),
     "service.pushing": ("push",),
-    "service.scheduler": ("run",),
+    "web.server": ("run",),
 }
 
 

@@ -196,12 +196,12 @@ def _find_values(layout: Layout, columns: list[list[str]], rest: list[int], want
     value = first(_VALUE, rest)
     value = figures[0] if value is None and len(figures) == 1 else value
     others = [n for n in rest if n != value]
-    holding = [n for n in others if any(matches(name, columns[n]) for name in wanted)]
     named = sorted((n for n in others if _TAG.fullmatch(names[n])), key=lambda n: names[n] != "field")
     layout.quality = first(_QUALITY, texts)
     if value is None or any(matches(name, [layout.names[value]]) for name in wanted):
         return
     layout.unit = first(_UNIT, texts)
+    holding = [n for n in others if any(matches(name, columns[n]) for name in wanted)]
     tags = (
         holding
         or named

@@ -63,7 +63,7 @@ class NumberColumn:
     def add(self, cells: Sequence[str], lines: Sequence[int]) -> None:
         if (self._decimal or "".join(self.proofs)) == ".":
             try:
-                values = np.array([cell or "nan" for cell in cells], dtype=float)
+                values = np.fromiter(map(float, [cell or "nan" for cell in cells] if "" in cells else cells), float)
                 self._blocks.append((values, values))
                 return
             except ValueError:

@@ -1,9 +1,7 @@
 """Reads the rows beneath one header, block by block, keeping only the wanted series."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from itertools import compress, islice
-from operator import itemgetter
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,13 +9,14 @@ from numpy.typing import NDArray
 from connectors.errors import BadInputError
 from connectors.series import Millis, Series, matches, plain, split_unit
 from connectors.tables import line_protocol
+from connectors.tables.blocks import Block
 from connectors.tables.layout import Layout, Row, joined, split_span
 from connectors.tables.numbers import NumberColumn, marks_in, parse
 from connectors.tables.stamps import DAY_MS, StampColumn, Wall, to_utc
 
-BLOCK_CELLS = 60_000
 MAX_SERIES = 20_000
-Key = tuple[str, ...]
+Key = str  # the cells that name a series
+_JOINT = "\0"
 
 
 @dataclass(frozen=True)
@@ -65,48 +64,44 @@ class TableReader:
     def names(self) -> list[str]:
         if self._layout.tag is None:
             return [self._layout.names[n] for n in self._layout.data]
-        return list(dict.fromkeys(key[0].strip() for key in self._keys if key[0].strip()))
+        return list(dict.fromkeys(filter(None, (_parts(key)[0] for key in self._keys))))
 
-    def read(self, rows: Iterator[Row], first_line: int) -> None:
-        width = len(self._layout.names)
-        while block := list(islice(rows, max(BLOCK_CELLS // width, 100))):
-            lines: Sequence[int] = range(first_line, first_line + len(block))
-            first_line += len(block)
-            if set(map(len, block)) != {width}:
-                block = [_fitted(row, width, line) for row, line in zip(block, lines, strict=True)]
+    def read(self, blocks: Iterable[Block]) -> None:
+        for block in blocks:
             if self._key_columns:
-                block, lines = self._of_wanted_series(block, lines)
-            while block and (odd := self._add_stamps(block)):
-                block, lines = self._without(odd, block, lines)
-            if block:
-                self._add_values(block, lines)
+                block = self._of_wanted_series(block)
+            while block.lines and (odd := self._add_stamps(block)):
+                block = self._without(odd, block)
+            if block.lines:
+                self._add_values(block)
 
-    def _keys_of(self, block: list[Row]) -> list[Key]:
-        return list(zip(*(map(itemgetter(n), block) for n in self._key_columns), strict=True))
+    def _keys_of(self, block: Block) -> Sequence[Key]:
+        columns = [block.columns[n] for n in self._key_columns]
+        return columns[0] if len(columns) == 1 else list(map(_JOINT.join, zip(*columns, strict=True)))
 
-    def _of_wanted_series(self, block: list[Row], lines: Sequence[int]) -> tuple[list[Row], Sequence[int]]:
+    def _of_wanted_series(self, block: Block) -> Block:
         keys = self._keys_of(block)
-        for key in [key for key in dict.fromkeys(keys) if key not in self._keys]:
-            name, sought = key[0].strip(), self._wanted
+        distinct = dict.fromkeys(keys)
+        for key in [key for key in distinct if key not in self._keys]:
+            name, sought = _parts(key)[0], self._wanted
             kept = self._layout.tag is None or sought is None or any(matches(wanted, [name]) for wanted in sought)
-            self._keys[key] = len(self._keys) if kept else -1
+            self._keys[key] = len(self._keys) if kept and name else -1
         if len(self._keys) > MAX_SERIES:
             raise BadInputError(f"it holds more than the limit of {MAX_SERIES:,} series. Export only those you need")
-        if all(self._keys[key] >= 0 for key in set(keys)):
-            return block, lines
-        keep = [self._keys[key] >= 0 for key in keys]
-        return list(compress(block, keep)), list(compress(lines, keep))
+        if all(self._keys[key] >= 0 for key in distinct):
+            return block
+        return block.only([self._keys[key] >= 0 for key in keys])
 
-    def _stamps(self, block: list[Row], side: int) -> list[str]:
-        parts = [list(map(itemgetter(n), block)) for n in (self._layout.start, self._layout.end)[side]]
+    def _stamps(self, block: Block, side: int) -> Sequence[str]:
+        parts = [block.columns[n] for n in (self._layout.start, self._layout.end)[side]]
         if len(parts) == 1:
             return parts[0]
         stamps, self._last_days[side] = joined(self._layout, parts, self._last_days[side])
         return stamps
 
-    def _add_stamps(self, block: list[Row]) -> list[int]:
+    def _add_stamps(self, block: Block) -> list[int]:
         last_days = list(self._last_days)
-        starts, ends = self._stamps(block, 0), self._stamps(block, 1) if self._layout.end else []
+        starts, ends = self._stamps(block, 0), list(self._stamps(block, 1) if self._layout.end else ())
         if not ends and (self._has_end or any(split_span(cell)[1] for cell in starts[:5])):
             starts, ends = map(list, zip(*map(split_span, starts), strict=True))
             self._has_end = True
@@ -118,31 +113,29 @@ class TableReader:
             self._ends.add(ends)
         return odd
 
-    def _without(self, odd: list[int], block: list[Row], lines: Sequence[int]) -> tuple[list[Row], list[int]]:
+    def _without(self, odd: list[int], block: Block) -> Block:
         """Blank rows, repeated headers, footers and totals go. A reading with a mistyped time is an error."""
+        kept = [True] * len(block.lines)
         for n in odd:
-            stamp = " ".join(block[n][column] for column in self._layout.start).strip()
-            if any(parse(block[n][column]) for column in self._numbers):
+            kept[n], stamp = False, " ".join(block.columns[column][n] for column in self._layout.start).strip()
+            if any(parse(block.columns[column][n]) for column in self._numbers):
                 if stamp[:1].isdigit() or sum(map(str.isdigit, stamp)) > 5:
                     raise BadInputError(
-                        f"line {lines[n]}: {stamp[:40]!r} is not a time. Write it like 2025-03-01 14:00"
+                        f"line {block.lines[n]}: {stamp[:40]!r} is not a time. Write it like 2025-03-01 14:00"
                     )
                 self._skipped += 1
-        gone = set(odd)
-        return [row for n, row in enumerate(block) if n not in gone], [
-            line for n, line in enumerate(lines) if n not in gone
-        ]
+        return block.only(kept)
 
-    def _add_values(self, block: list[Row], lines: Sequence[int]) -> None:
+    def _add_values(self, block: Block) -> None:
         if self._key_columns:
-            self._codes.append(np.fromiter(map(self._keys.__getitem__, self._keys_of(block)), np.int32, len(block)))
-        quality = self._layout.quality
-        bad = set() if quality is None else {cell for cell in set(map(itemgetter(quality), block)) if _is_bad(cell)}
+            self._codes.append(np.fromiter(map(self._keys.__getitem__, self._keys_of(block)), np.int32))
+        qualities = () if self._layout.quality is None else block.columns[self._layout.quality]
+        bad = set(filter(_is_bad, set(qualities)))
         for n, column in self._numbers.items():
-            cells = list(map(itemgetter(n), block))
-            if bad and quality is not None:
-                cells = ["" if row[quality] in bad else cell for row, cell in zip(block, cells, strict=True)]
-            column.add(cells, lines)
+            cells = block.columns[n]
+            if bad:
+                cells = ["" if quality in bad else cell for quality, cell in zip(qualities, cells, strict=True)]
+            column.add(cells, block.lines)
 
     def series(self, head: Sequence[Row], separator: str) -> Iterator[Series]:
         layout, options = self._layout, self._options
@@ -157,12 +150,10 @@ class TableReader:
         sample = (row[n] for row in head[layout.header_row + 1 :] for n in layout.data if n < len(row))
         marks = marks_in(sample).union(*(column.proofs for column in self._numbers.values()))
         codes = np.concatenate(self._codes or [np.empty(0, np.int32)])
-        groups = [
-            (key, np.flatnonzero(codes == code)) for key, code in self._keys.items() if code >= 0 and key[0].strip()
-        ]
+        groups = [(key, np.flatnonzero(codes == code)) for key, code in self._keys.items() if code >= 0]
         values = {n: column.values(marks, separator) for n, column in self._numbers.items()}
-        for key, rows in groups if self._key_columns else [((), slice(None))]:
-            cells = dict(zip(self._key_columns, map(str.strip, key), strict=True))
+        for key, rows in groups if self._key_columns else [("", slice(None))]:
+            cells = dict(zip(self._key_columns, _parts(key), strict=False))
             time_ms, skipped = self._in_utc(Wall(wall.ms[rows], wall.offset_s[rows]), at_end)
             for n, column in self._numbers.items():
                 name = layout.names[n] if layout.tag is None else cells[layout.tag]
@@ -197,13 +188,8 @@ class TableReader:
         return time_ms, skipped
 
 
-def _fitted(row: Row, width: int, line: int) -> Row:
-    if any(map(str.strip, row[width:])) and any(map(parse, row)) and not row[0].startswith("#"):
-        raise BadInputError(
-            f"line {line} has {len(row)} cells under {width} column names. If its decimals are commas, "
-            "save the file with semicolons"
-        )
-    return row[:width] + [""] * (width - len(row))
+def _parts(key: Key) -> list[str]:
+    return [cell.strip() for cell in key.split(_JOINT)]
 
 
 def _is_bad(quality: str) -> bool:

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 from datetime import timedelta, timezone, tzinfo
+from operator import itemgetter
 from typing import NamedTuple
 from zoneinfo import ZoneInfo
 
@@ -23,7 +24,9 @@ _ODD_CLOCK = re.compile(r"(.{6,}?)[ T]+(\d{1,2}[.h]\d\d(?:\.\d\d)?|\d{1,2}(?: ?[
 
 
 def _halves(cell: str) -> tuple[str, str]:
-    """Date and clock of a stamp that has no colon."""
+    """A stamp's date and clock."""
+    if (cut := cell.find(":") - 2) > 0:
+        return cell[:cut], cell[cut:]
     if compact := _COMPACT.fullmatch(cell):
         return compact[1], f"{compact[2]}:{compact[3]}:{compact[4] or '00'}{compact[5] or ''}"
     if (odd := _ODD_CLOCK.fullmatch(cell)) and len(re.findall(r"\d+|[a-z]{3,}", odd[1].lower())) > 2:
@@ -32,8 +35,7 @@ def _halves(cell: str) -> tuple[str, str]:
 
 
 def is_stamp(cell: str) -> bool:
-    at = cell.find(":")
-    day, clock = (cell[: at - 2], cell[at - 2 :]) if at > 2 else _halves(cell)
+    day, clock = _halves(cell)
     return bool(parse_date(day) and parse_clock(clock))
 
 
@@ -62,27 +64,28 @@ class StampColumn:
             odd = [n for n, cell in enumerate(cells) if not _NUMERIC.fullmatch(cell)]
             self._blocks += [] if odd else [_from_numbers(cells)]
             return odd
-        cuts = [cell.find(":") - 2 for cell in cells]
-        if min(cuts, default=1) > 0:
-            dates = [cell[:cut] for cell, cut in zip(cells, cuts, strict=True)]
-            clocks = [cell[cut:] for cell, cut in zip(cells, cuts, strict=True)]
+        cut = cells[0].find(":") - 2
+        if (
+            cut > 0 and len(set(map(len, cells))) == 1 and set(map(itemgetter(cut + 2), cells)) == {":"}
+        ):  # the usual, quickly
+            dates, clocks = (list(map(itemgetter(part), cells)) for part in (slice(cut), slice(cut, None)))
         else:
-            pairs = [(c[:cut], c[cut:]) if cut > 0 else _halves(c) for c, cut in zip(cells, cuts, strict=True)]
-            dates, clocks = [day for day, _ in pairs], [clock for _, clock in pairs]
+            dates, clocks = map(list, zip(*map(_halves, cells), strict=True))
+        if self._add(dates, clocks):
+            return []
+        return [n for n, cell in enumerate(cells) if not is_stamp(cell)]
+
+    def _add(self, dates: Sequence[str], clocks: Sequence[str]) -> bool:
         new_dates = [text for text in dict.fromkeys(dates) if text not in self._dates]
         new_clocks = [text for text in dict.fromkeys(clocks) if text not in self._clocks]
         if not all(map(parse_date, new_dates)) or not all(map(parse_clock, new_clocks)):
-            return [
-                n
-                for n, (day, clock) in enumerate(zip(dates, clocks, strict=True))
-                if not (parse_date(day) and parse_clock(clock))
-            ]
+            return False
         codes = []
         for known, new, texts in ((self._dates, new_dates, dates), (self._clocks, new_clocks, clocks)):
             known.update(zip(new, range(len(known), len(known) + len(new)), strict=True))
             codes.append(np.fromiter(map(known.__getitem__, texts), np.int32, len(texts)))
         self._blocks.append((codes[0], codes[1]))
-        return []
+        return True
 
     def _parsed_clocks(self) -> NDArray[np.float64]:
         return np.array([parse_clock(text) or Clock(0, 0) for text in self._clocks], dtype=float).reshape(-1, 2)

@@ -16,7 +16,7 @@ from connectors.errors import BadInputError
 
 MAX_BYTES = 4_000_000_000
 MAX_LINE = 1_000_000
-_LONGEST_CELL_LINES = 5
+LONGEST_CELL_LINES = 5
 HEAD_BYTES = 262_144
 _CODE_PAGES = (
     "cp1252",
@@ -68,7 +68,8 @@ def lines(path: Path, names: Sequence[str]) -> Iterator[str]:
             if size > MAX_BYTES:
                 raise BadInputError(f"it unpacks to more than the limit of {MAX_BYTES / 1e9:g} GB. Split it")
             yield from whole
-        yield rest.rstrip("\0\x1a")
+        if rest := rest.rstrip("\0\x1a"):
+            yield rest
 
 
 def _encoding(head: bytes, names: Sequence[str]) -> str:
@@ -91,7 +92,7 @@ def _encoding(head: bytes, names: Sequence[str]) -> str:
 
 def separator(head: list[str]) -> str:
     """The sign that cuts most lines into the same number of cells. A comma comes last, since it may be decimal."""
-    if declared := re.fullmatch(r'"?sep=(.)"?[,;\t]*', head[0].strip(" ")):
+    if declared := re.fullmatch(r'"?sep=(.)"?[,;\t]*', "".join(head[:1]).strip(" ")):
         return declared[1]
     scores = {}
     for sign in "\t;|,":
@@ -100,17 +101,19 @@ def separator(head: list[str]) -> str:
     return next(sign for sign, score in scores.items() if score >= 0.8 * max(scores.values()))
 
 
-def rows(source: Iterator[str], sign: str) -> Iterator[list[str]]:
+def rows(source: Iterator[str], sign: str, lines_before: int = 0) -> Iterator[list[str]]:
     """One row for each line, so that messages can name lines. A row that spans lines is followed by empty ones."""
     reader, done = csv.reader(source, delimiter=sign, skipinitialspace=True), 0
     try:
         for row in reader:
             done += 1
-            if reader.line_num > done + _LONGEST_CELL_LINES:
+            if reader.line_num > done + LONGEST_CELL_LINES:
                 raise csv.Error
             yield row
             while done < reader.line_num:
                 done += 1
                 yield []
     except csv.Error:
-        raise BadInputError(f'near line {done}, a quote (") is never closed. Mend or remove it') from None
+        raise BadInputError(
+            f'near line {lines_before + done}, a quote (") is never closed. Mend or remove it'
+        ) from None

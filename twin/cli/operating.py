@@ -1,5 +1,6 @@
 """Commands that answer the operator's three questions."""
 
+from pathlib import Path
 from typing import Annotated
 
 import typer
@@ -11,7 +12,6 @@ from twin.cli.options import (
     FirstMonth,
     HourlyCsv,
     LastMonth,
-    Now,
     OneMonth,
     PlantFile,
     Seed,
@@ -75,18 +75,11 @@ def kpis(
 
 
 @app.command()
-def run(
+def report(
     plant: PlantFile,
-    once: Annotated[bool, typer.Option("--once", help="Do all that is due, and exit.")] = False,
-    now: Now = None,
-    seed: Seed = 0,
-    as_json: AsJson = False,
+    month: Annotated[str, typer.Option(metavar="YYYY-MM", show_default=False)],
+    out: Annotated[Path, typer.Option(metavar="FILE", show_default=False)],
 ) -> None:
-    """Log KPIs every hour, close each month, and plan the next."""
-    if not once:
-        return twin.run(plant, now=now, seed=seed)
-    result = twin.run_once(plant, now=now, seed=seed)
-    if as_json:
-        return show.document(result)
-    show.line(f"Logged KPIs for {len(result.logged_months)} months and {len(result.planned_months)} plans.")
-    return show.notes(result.notes)
+    """Write a month's report as one printable HTML file."""
+    twin.report(plant, month, out)
+    show.line(f"Wrote {out}.")

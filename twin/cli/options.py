@@ -16,6 +16,8 @@ FirstMonth = Annotated[str | None, Option("--from", metavar="YYYY-MM", help="The
 LastMonth = Annotated[str | None, Option("--to", metavar="YYYY-MM", help="The last month, included.")]
 Units = Annotated[str | None, Option(metavar="E=2,F=0", help="Units in service. A type left out has all in service.")]
 Now = Annotated[str | None, Option(metavar="TIME", help="Take this as the present, such as 2025-03-01T12:00:00Z.")]
+Host = Annotated[str, Option(metavar="ADDRESS", help="Any but loopback needs a password in TWIN_PASSWORD.")]
+Port = Annotated[int, Option(min=0, max=65535, help="The page's port.")]
 HourlyCsv = Annotated[Path | None, Option("--hourly", metavar="CSV", help="Write the hourly table to this file.")]
 
 

@@ -22,6 +22,10 @@ STALE_HOURS = 72
 _RESERVE_HOURS = 6
 
 
+class ThinHistoryError(InputError):
+    """The service waits this out; it is no failure."""
+
+
 @dataclass(frozen=True)
 class WhatIf:
     """The operator's changes to a forecast, as factors."""
@@ -162,7 +166,7 @@ def judge_history(plant: Plant, history: History, known_before: pd.Timestamp) ->
             period = (
                 f", from {show(times[0], plant.zone)} to {show(times[-1] + HOUR, plant.zone)}" if len(times) else ""
             )
-            raise InputError(
+            raise ThinHistoryError(
                 f"{plant.path}: a forecast needs a week of {name} before {when}, and there are {len(times)} h{period}. "
                 "Add older readings, or choose a later month."
             )

@@ -13,7 +13,7 @@ from twin.dispatch.policy import PlantState
 from twin.errors import InputError
 from twin.planning import choosing, reasons
 from twin.planning.choosing import Counts
-from twin.planning.forecast import LONGEST_MEMORY_HOURS, NO_CHANGE, Forecaster, WhatIf, judge_history
+from twin.planning.forecast import LONGEST_MEMORY_HOURS, NO_CHANGE, Forecaster, ThinHistoryError, WhatIf, judge_history
 from twin.planning.plan_records import Band, Option, Plan, Threshold
 from twin.planning.present import present
 from twin.planning.trials import Futures, Outcomes, try_out
@@ -109,7 +109,7 @@ def futures_of(plant: Plant, history: History, request: Request, known_before: p
     start, end = max(known_before, month_hours[0]), month_hours[-1] + HOUR
     read_to = min(known_before, history.span[1]) if history.span else known_before
     if (start - read_to).days > FURTHEST_DAYS:
-        raise InputError(f"{request.month} is over five years after the last reading. Choose an earlier month.")
+        raise ThinHistoryError(f"{request.month} is over five years after the last reading. Choose an earlier month.")
     forecaster = Forecaster(
         plant, history, read_to, end + 2 * LONGEST_WINDOW_HOURS * HOUR, request.what_if, LONGEST_MEMORY_HOURS
     )

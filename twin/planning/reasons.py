@@ -32,7 +32,7 @@ def explained(plant: Plant, plan: Plan, run_hours: Mapping[str, float], *, searc
         _thresholds(plant, plan) if searched else None,
         _heat(plan),
         _machines(plant, plan, run_hours),
-        f"The study's rule (expected power over rating, rounded up) gives {describe(plan.rule_units)}.",
+        f"The Nablus study's rule (expected power over rating, rounded up) gives {describe(plan.rule_units)}.",
     ]
     return plan.model_copy(update={"reason": reason, "explanation": tuple(filter(None, sentences))})
 

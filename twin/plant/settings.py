@@ -18,6 +18,7 @@ from twin.plant.sources import (
     PLANT_OUTPUTS,
     PRICE_SIGNALS,
     UNIT_OUTPUTS,
+    Service,
     Signal,
     Source,
     Store,
@@ -135,6 +136,7 @@ class Plant(Table):
     flare: Flare = Flare()
     grid: Grid
     store: Store = Store()
+    service: Service = Service()
 
     _path: Path = PrivateAttr(Path("plant.toml"))
 

@@ -1,12 +1,13 @@
 """Where readings come from and where results go."""
 
 import re
+from datetime import time
 from typing import Annotated, Any, Literal, Self
 from urllib.parse import urlsplit
 
-from pydantic import BeforeValidator, Field, field_validator, model_validator
+from pydantic import AfterValidator, BeforeValidator, Field, field_validator, model_validator
 
-from twin.plant.fields import Number, Positive, Table, Text, Zone, known_zone
+from twin.plant.fields import Fraction, Number, Positive, Table, Text, Zone, known_zone
 
 REQUIRED_SIGNALS = ("biogas_m3h", "load_kw", "heat_demand_kw")
 PRICE_SIGNALS = ("import_price_per_kwh", "export_price_per_kwh")
@@ -38,13 +39,23 @@ def _as_list(paths: Any) -> Any:
 Paths = Annotated[tuple[str, ...], BeforeValidator(_as_list)]
 
 
+def _a_name_not_a_secret(name: str) -> str:
+    if not re.fullmatch(r"[A-Za-z_][A-Za-z0-9_]{0,63}", name):
+        raise ValueError("must be the name of an environment variable, such as INFLUX_TOKEN, not the secret itself")
+    return name
+
+
+Variable = Annotated[str, AfterValidator(_a_name_not_a_secret)]
+
+
 class InfluxSettings(Table):
     url: Text
     database: Text
     measurement: Text
     org: Text | None = None
     tags: dict[Text, Text] = {}
-    token_env: str | None = None
+    token_env: Variable | None = None
+    ca_file: str | None = None
 
     @field_validator("url")
     @classmethod
@@ -55,13 +66,6 @@ class InfluxSettings(Table):
         if parts.scheme not in ("http", "https") or not parts.hostname or parts.port == 0:
             raise ValueError("must look like http://localhost:8086")
         return url.rstrip("/")
-
-    @field_validator("token_env")
-    @classmethod
-    def _a_name_not_a_secret(cls, name: str) -> str:
-        if not re.fullmatch(r"[A-Za-z_][A-Za-z0-9_]{0,63}", name):
-            raise ValueError("must be the name of an environment variable, such as INFLUX_TOKEN, not the token")
-        return name
 
 
 class FileFormat(Table):
@@ -105,4 +109,27 @@ class Signal(FileFormat):
 
 class Store(Table):
     path: str = "twin.db"
+    reports: str = "reports"  # a folder; "" for none
     influxdb: InfluxSettings | None = None
+
+
+class Service(Table):
+    """Times are on the plant's clock."""
+
+    minute: Annotated[int, Field(ge=0, le=59)] = 5
+    plan_days_ahead: Annotated[int, Field(ge=0, le=27)] = 5
+    plan_time: time = time(0, 5)
+    audit_time: time = time(2, 30)
+    policy: Literal["steady", "level", "optimal"] = "optimal"
+    scenarios: Annotated[int, Field(ge=2, le=500)] | None = None
+    timeout_minutes: Annotated[Positive, Field(le=1440)] = 20.0
+    stale_hours: Annotated[Positive, Field(le=8784)] = 6.0
+    flare_alert_share: Fraction = 0.2
+    webhook_url_env: Variable | None = None
+
+    @field_validator("plan_time", "audit_time", mode="before")
+    @classmethod
+    def _a_clock_time(cls, given: Any) -> Any:
+        if not re.fullmatch(r"\d\d:\d\d(:\d\d)?", str(given)):
+            raise ValueError('write a time on the plant\'s clock, like "02:30"')
+        return given

@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Mapping, Sequence
-from pathlib import Path
 
 import pandas as pd
 from pydantic import PrivateAttr
@@ -16,7 +15,7 @@ from twin.planning.replay import replay_months
 from twin.plant import service_set
 from twin.plant.clock import HOUR, Month
 from twin.plant.settings import Plant
-from twin.service.edge import PathText, PlantOrPath, as_plant, plant_store
+from twin.service.edge import PathText, PlantOrPath, as_plant, write_file
 from twin.service.progress import progress
 from twin.service.reading import read_history
 from twin.signals.history import History
@@ -94,23 +93,6 @@ def replay(
     return result
 
 
-def kpis(plant: PlantOrPath, month: str | None = None, to: str | None = None) -> Kpis:
-    """The KPIs that `run` logged: all of them, one month, or the months from `month` to `to`."""
-    plant = as_plant(plant)
-    path = plant.path.parent / plant.store.path
-    if not path.exists():
-        raise InputError(f"{path}: nothing is logged yet. Run 'twin run --once' on this plant first.")
-    with plant_store(plant) as store:
-        logged, names = store.latest("kpis"), store.plants()
-    if not logged:
-        others = f" It holds results for: {', '.join(names)}." if names else ""
-        raise InputError(f"{path} has no KPIs for '{plant.plant.name}'.{others} Run 'twin run --once' first.")
-    wanted = [str(m) for m in Month.parse(month).through(Month.parse(to or month))] if month else list(logged)
-    if not (months := [MonthKpis.model_validate(logged[key].body) for key in wanted if key in logged]):
-        raise InputError(f"{path} has KPIs from {min(logged)} to {max(logged)} only. Choose months among them.")
-    return summed(plant, months)
-
-
 def summed(plant: Plant, months: Sequence[MonthKpis]) -> Kpis:
     return Kpis(plant=plant.plant.name, currency=plant.plant.currency, months=tuple(months), total=total(months))
 
@@ -130,9 +112,4 @@ def write_hourly(hourly: pd.DataFrame, path: PathText) -> None:
     header = ",".join(
         name if re.fullmatch(r"[\w.-]+", name) else '"' + name.replace('"', '""') + '"' for name in hourly.columns
     )
-    try:
-        with Path(path).open("w", encoding="utf-8", newline="") as file:
-            file.write(f"time,{header}\n")
-            hourly.round(6).set_axis(stamps).to_csv(file, header=False, lineterminator="\n")
-    except OSError as error:
-        raise InputError(f"{path}: cannot be written ({error.strerror or error}). Choose another path.") from None
+    write_file(path, f"time,{header}\n" + hourly.round(6).set_axis(stamps).to_csv(header=False, lineterminator="\n"))

@@ -1,79 +1,160 @@
-"""One round of the service: all that is due now."""
+"""One round of the service for one plant: all that is due now."""
 
-import hashlib
-import json
-from dataclasses import asdict
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from datetime import datetime
+from functools import cache
 
 import pandas as pd
-from pydantic import TypeAdapter
 
-from connectors.sqlite import Store
+from connectors.sqlite import job_lock
 from twin.accounting.records import Record
-from twin.errors import InputError
-from twin.planning.plan import Request, plan_month
-from twin.planning.policies import DEFAULT_POLICY
-from twin.planning.replay import Carry, replay_month
-from twin.plant import service_set
-from twin.plant.clock import Month, floor_hour
-from twin.plant.settings import Plant
-from twin.service.answers import require_readings
-from twin.service.edge import PlantOrPath, as_plant, as_time, plant_store
-from twin.service.publishing import publish
+from twin.errors import InputError, TwinError
+from twin.planning.forecast import ThinHistoryError
+from twin.planning.signal_model import SHAPE_HOURS
+from twin.plant.clock import HOUR, Month
+from twin.service import advising, alerting, closing, timetable
+from twin.service.checking import report
+from twin.service.edge import PlantOrPath, as_plant, as_time, own_errors, plant_store, store_path
+from twin.service.ledger import CHECK, CLOSED, HOURLY, HOURLY_DAYS, Ledger, fingerprint, record_job, stamp
+from twin.service.publishing import publish, sent_up_to
 from twin.service.reading import read_history
+from twin.service.reporting import write_reports
 from twin.signals.history import History
+
+_LATE_DAYS = 3  # after a month's end, in which its missing hours are looked for every hour
 
 
 class Cycle(Record):
-    logged_months: tuple[str, ...]
+    plant: str
+    closed_months: tuple[str, ...]  # closed or revised
     planned_months: tuple[str, ...]
     sent_to_influxdb: int
     notes: tuple[str, ...]
 
 
-def run_once(plant: PlantOrPath, *, now: datetime | str | None = None, seed: int = 0) -> Cycle:
-    """Closes each finished month, updates this month's KPIs, and plans this month if it has no plan."""
+def run_once(
+    plant: PlantOrPath, *, now: datetime | str | None = None, recompute_from: str | None = None, seed: int = 0
+) -> Cycle:
+    """Does all that is due, and looks through the whole history for late or corrected data.
+
+    `recompute_from` redoes the closed months from that one on with today's plant file. If a job fails, the others
+    still run, and the first failure is raised at the end.
+    """
+    anew_from = Month.parse(recompute_from) if recompute_from else None
+    return run_cycle(plant, now, seed, audit=True, anew_from=anew_from)
+
+
+def run_cycle(
+    plant: PlantOrPath, now: datetime | str | None, seed: int, *, audit: bool, anew_from: Month | None = None
+) -> Cycle:
+    """Without `audit`, it reads the whole history only when the daily audit or a plan is due."""
     plant = as_plant(plant)
-    time = floor_hour(as_time(plant, now), plant.zone)
-    history = read_history(plant).known_at(time)
-    require_readings(plant, history)
-    month, planned, notes = Month.of(time, plant.zone), [], []
-    with plant_store(plant) as store:
-        logged = _log_months(plant, history, store, time)
-        if str(month) not in store.latest("plan"):
-            try:
-                store.add(
-                    "plan",
-                    str(month),
-                    plan_month(plant, history, Request(month, month.start(plant.zone), seed=seed)).to_dict(),
-                    {"at": str(time)},
-                )
-                planned.append(str(month))
-            except InputError as error:
-                notes.append(str(error))
-        sent = publish(plant, store)
-    return Cycle(logged_months=tuple(logged), planned_months=tuple(planned), sent_to_influxdb=sent, notes=tuple(notes))
+    as_time(plant, now)  # a bad time should not wait for the lock
+    with own_errors(), job_lock(store_path(plant), plant.plant.name, 60 * plant.service.timeout_minutes):
+        moment = as_time(plant, now)
+        with plant_store(plant) as store:
+            audit = audit or _audit_due(Ledger(plant, store, moment))
+        with plant_store(plant, verify=audit) as store:
+            return _Round(Ledger(plant, store, moment)).run(seed, anew_from, audit=audit)
 
 
-def _log_months(plant: Plant, history: History, store: Store, time: pd.Timestamp) -> list[str]:
-    stored, carry, logged = store.latest("kpis"), Carry.initial(plant), []
-    this_month = Month.of(time, plant.zone)
-    for month in history.months()[0].through(this_month):
-        hours = month.hours(plant.zone)
-        inputs = history.at(hours[hours < time]).to_numpy().tobytes() + json.dumps(asdict(carry)).encode()
-        fingerprint = hashlib.sha256(inputs).hexdigest()
-        if (known := stored.get(str(month))) and known.context["fingerprint"] == fingerprint:
-            carry = TypeAdapter(Carry).validate_python(known.context["carry"])
-            continue
-        record, _, _, carry = replay_month(
-            plant, history, month, DEFAULT_POLICY, service_set.choose(plant), carry, time, with_meters=True
+def _audit_due(ledger: Ledger) -> bool:
+    plant, last = ledger.plant, ledger.get(CLOSED, ledger.month + -1)
+    if (ledger.store.mark("audited") or "") < str(timetable.day_due(plant, ledger.now, plant.service.audit_time)):
+        return True
+    if ledger.store.mark("closed before") != str(ledger.month):
+        return True
+    return bool(
+        last and last.body["missing_hours"] and ledger.now < ledger.month.start(plant.zone) + _LATE_DAYS * 24 * HOUR
+    )
+
+
+class _Round:
+    def __init__(self, ledger: Ledger) -> None:
+        self._ledger, self._started_s = ledger, time.monotonic()
+        self._failures: list[Exception] = []
+        self._notes: list[str] = []
+
+    @contextmanager
+    def _job(self, name: str) -> Iterator[None]:
+        """A job that fails is recorded, and stops no other. A store that fails stops all."""
+        started_s, error = time.monotonic(), None
+        try:
+            with own_errors():
+                yield
+        except ThinHistoryError as thin:
+            self._notes.append(str(thin))
+        except TwinError as failure:
+            self._failures.append(failure)
+            error = str(failure)
+        record_job(self._ledger, name, time.monotonic() - started_s, error)
+
+    def run(self, seed: int, anew_from: Month | None, *, audit: bool) -> Cycle:
+        ledger, plant = self._ledger, self._ledger.plant
+        closed, planned, sent, recent = list[str](), list[str](), 0, None
+        whole = cache(lambda: read_history(plant).known_at(ledger.hour))
+        with self._job("read"):
+            recent = self._recent(whole if audit else None)
+        if recent is not None:
+            if audit:
+                with self._job("close"):
+                    closed = self._audit(whole(), anew_from)
+            state, hourly = None, None
+            with self._job("kpis"):
+                _, hourly, _, carry = closing.month_so_far(ledger, recent)
+                state = carry.plant
+            with self._job("plan"):
+                planned = advising.make_plans(ledger, recent, whole, seed)
+            with self._job("schedule"):
+                advising.make_schedule(ledger, recent, state)
+            if audit:
+                with self._job("report"):
+                    write_reports(ledger)
+            alerting.watch_readings(ledger, recent)
+            alerting.watch_flare(ledger, recent, hourly)
+        with self._job("publish"):
+            sent = publish(plant, ledger.store)
+        with self._job("alerts"):
+            alerting.send_alerts(ledger)
+        record_job(ledger, "cycle", time.monotonic() - self._started_s, None)
+        if self._failures:
+            raise self._failures[0]
+        notes = tuple(dict.fromkeys(self._notes))
+        return Cycle(
+            plant=plant.plant.name, closed_months=closed, planned_months=planned, sent_to_influxdb=sent, notes=notes
         )
-        context = {
-            "fingerprint": fingerprint,
-            "carry": asdict(carry),
-            "closed": month < this_month,
-            "at": str(time),
-        }
-        store.add("kpis", str(month), record.as_metered().to_dict(), context)
-        logged.append(str(month))
-    return logged
+
+    def _recent(self, whole: Callable[[], History] | None) -> History:
+        """This month and the weeks that its forecasts learn from, so that the work does not grow with the years."""
+        ledger, plant = self._ledger, self._ledger.plant
+        start = ledger.month.start(plant.zone) - (SHAPE_HOURS + 24) * HOUR
+        history = whole() if whole else read_history(plant, (start, ledger.hour + 50 * HOUR)).known_at(ledger.hour)
+        if whole and history.span is None:
+            raise InputError(f"{plant.path}: the source has no readings before {stamp(ledger.hour)}. Check [source].")
+        return history.since(start)
+
+    def _audit(self, history: History, anew_from: Month | None) -> list[str]:
+        ledger, plant, store = self._ledger, self._ledger.plant, self._ledger.store
+        closed = closing.close_months(ledger, history, anew_from)
+        day, inputs = (
+            str(timetable.day_due(plant, ledger.now, plant.service.audit_time)),
+            fingerprint([history.measured]),
+        )
+        if (known := ledger.get(CHECK, day)) is None or (closed and known.fingerprint != inputs):
+            ledger.add(CHECK, day, report(plant.plant.name, history).to_dict() | {"gas": _monthly_gas(history)}, inputs)
+            alerting.watch_drift(ledger, history)
+        sent_id = sent_up_to(plant, store)
+        for kind in (*HOURLY, CHECK):
+            store.forget(kind, stamp(ledger.now - HOURLY_DAYS * 24 * HOUR), 2**62 if sent_id is None else sent_id)
+        store.set_mark("audited", day)
+        store.set_mark("closed before", str(ledger.month))
+        return closed
+
+
+def _monthly_gas(history: History) -> dict[str, float]:
+    """The mean flow of each month's measured hours, for the page."""
+    gas = history.measured.get("biogas_m3h", pd.Series(index=history.measured.index, dtype=float))
+    means = gas.tz_convert(history.zone).tz_localize(None).resample("MS").mean().dropna()
+    return {f"{month:%Y-%m}": float(mean) for month, mean in means.items()}

@@ -1,23 +1,31 @@
 """A plant to start from, and the demo on it."""
 
-from contextlib import ExitStack
+import json
+from contextlib import ExitStack, suppress
 from pathlib import Path
 from tempfile import TemporaryDirectory
+
+import pandas as pd
 
 from twin.accounting.records import Record
 from twin.errors import InputError
 from twin.planning.plan_records import Plan
 from twin.plant.catalogue import config_dir
+from twin.plant.clock import Month
 from twin.plant.fields import known_zone
 from twin.plant.loading import load_plant
+from twin.reports.rendering import monthly_report
 from twin.service.ahead import plan
 from twin.service.answers import Replay, replay, write_hourly
+from twin.service.cycle import run_once
 from twin.service.drafting import draft_source
-from twin.service.edge import PathText
-from twin.signals.nablus import built_series
+from twin.service.edge import PathText, write_file
+from twin.service.progress import progress
+from twin.signals.nablus import built_series, moved_to
 
 DEMO_MONTHS = "2015-01", "2015-12"
 DEMO_PLAN = "2016-01"
+DEMO_NOW = "2015-12-28T09:10"
 _DRAFT_HEADING = """# A DRAFT. Confirm the time zone and each line marked GUESSED or SET THIS, then run 'twin check'.
 # Everything from [gas] on is a sample plant's: replace it with your own figures.
 
@@ -29,10 +37,18 @@ class Demo(Record):
     plan: Plan
 
 
-def init(folder: PathText, *, from_file: PathText | None = None, timezone: str | None = None, seed: int = 0) -> Path:
+def init(
+    folder: PathText,
+    *,
+    from_file: PathText | None = None,
+    timezone: str | None = None,
+    until_now: bool = False,
+    seed: int = 0,
+) -> Path:
     """Writes a commented plant file, and returns its path.
 
-    Without `from_file`, it writes sample data too, and both run as they are. With it, the signals are guessed from
+    Without `from_file`, it writes sample data too, and both run as they are; `until_now` moves that data by whole
+    years, to end at the present. With `from_file`, the signals are guessed from
     that file's columns, for the user to confirm. `timezone` then defaults to UTC.
     """
     plant_file, data_file = Path(folder) / "plant.toml", Path(folder) / "hourly.csv"
@@ -52,31 +68,43 @@ def init(folder: PathText, *, from_file: PathText | None = None, timezone: str |
         )
         site = text[text.index("[plant]") : text.index("[source]")].replace(plant.plant.name, "My works")
         text = _DRAFT_HEADING + site + source + text[text.index("[gas]") :]
-    try:
-        plant_file.parent.mkdir(parents=True, exist_ok=True)
-        plant_file.write_text(text, encoding="utf-8", newline="\n")
-    except OSError as error:
-        raise InputError(f"{folder}: cannot be written ({error.strerror}). Choose another folder.") from None
+    write_file(plant_file, text)
     if not from_file:
-        write_hourly(built_series(zone, seed).round(4), data_file)
+        series = built_series(zone, seed).round(4)
+        write_hourly(moved_to(series, pd.Timestamp.now(zone)) if until_now else series, data_file)
     return plant_file
 
 
 def demo(out: PathText | None = None, *, seed: int = 0) -> Demo:
-    """Replays the Nablus plant for 2015 and plans the next month. `out` keeps the plant and the results."""
+    """Replays the Nablus plant for 2015 and plans the next month. `out` keeps the plant, the results and a report."""
     with ExitStack() as stack:
         folder = Path(out or stack.enter_context(TemporaryDirectory()))
-        plant = load_plant(folder if _is_demo(folder) else init(folder, seed=seed))
+        _make_way(folder)
+        plant = load_plant(init(folder, seed=seed))
         result = Demo(replay=replay(plant, *DEMO_MONTHS), plan=plan(plant, DEMO_PLAN, seed=seed))
         if out:
             write_hourly(result.replay.hourly, folder / "replay.csv")
-            (folder / "results.json").write_text(result.model_dump_json(indent=2), encoding="utf-8")
+            write_file(folder / "results.json", result.model_dump_json(indent=2))
+            write_file(folder / "report.html", monthly_report(plant, result.replay.months, result.plan, "A demo."))
     return result
 
 
-def _is_demo(folder: Path) -> bool:
-    """Whether an earlier demo wrote this folder, and its plant is unchanged."""
-    plant_file, bundled = folder / "plant.toml", config_dir() / "nablus" / "plant.toml"
-    return (
-        plant_file.is_file() and (folder / "hourly.csv").is_file() and plant_file.read_bytes() == bundled.read_bytes()
-    )
+def fill_demo_store(plant_file: Path, seed: int) -> None:
+    """As if the service had run for the last months of 2015."""
+    months = Month(2015, 9).through(Month.parse(DEMO_NOW[:7]))
+    with progress("Filling the demo's store", len(months)) as advance:
+        for month in months:
+            run_once(plant_file, now=f"{month}-01T06:00", seed=seed)
+            advance(1)
+    run_once(plant_file, now=DEMO_NOW, seed=seed)
+
+
+def _make_way(folder: Path) -> None:
+    """Removes the plant of an earlier demo, unless somebody has changed it since."""
+    with suppress(OSError, ValueError, KeyError), TemporaryDirectory() as scratch:
+        results = folder / "results.json"
+        seed = json.loads(results.read_bytes())["plan"]["seed"] if results.exists() else 0
+        files = list(init(scratch, seed=seed).parent.iterdir())
+        if all((folder / file.name).read_bytes() == file.read_bytes() for file in files):
+            for file in files:
+                (folder / file.name).unlink()

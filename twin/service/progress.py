@@ -8,7 +8,7 @@ from contextlib import contextmanager
 
 log = logging.getLogger(__name__)
 
-_QUIET_S = 5
+_QUIET_S = 3
 
 
 @contextmanager

@@ -34,7 +34,7 @@ def push(plant: PlantOrPath, file: PathText) -> Pushed:
     if not any(len(one.values) for one in readings.values()):
         has = ", ".join(next((one.names for one in found.values()), [])[:20])
         raise InputError(f"{file} has no readings of the plant's signals. It has: {has}. Name them in [signals.NAME].")
-    with influx_server(settings) as server:
+    with influx_server(plant, settings) as server:
         for name, one in readings.items():
             where = influx.Where(*place_of(settings, signal_of(plant, name)))
             influx.write_series(server, where, column_of(plant, name), one.time_ms, one.values)

@@ -156,7 +156,7 @@ def _from_influx(plant: Plant, settings: InfluxSettings, names: list[str], span:
 
     found, fields = {}, {}
     span_ms = (int(span[0].timestamp()) * 1000, int(span[1].timestamp()) * 1000) if span else None
-    with influx_server(settings) as server:
+    with influx_server(plant, settings) as server:
         for name in names:
             where = influx.Where(*place_of(settings, signal_of(plant, name)))
             if where.measurement not in fields:

@@ -84,6 +84,9 @@ class History:
         rows = self.measured.index.searchsorted(floor_hour(time, self.zone))
         return replace(self, measured=self.measured.iloc[:rows])
 
+    def since(self, time: pd.Timestamp) -> "History":
+        return replace(self, measured=self.measured.iloc[self.measured.index.searchsorted(time) :])
+
     def known_at(self, time: pd.Timestamp) -> "History":
         """`before`, with the day-ahead prices that were out by then."""
         tomorrow_ends = (time.tz_convert(self.zone).tz_localize(None).normalize() + 48 * HOUR).tz_localize(

@@ -30,6 +30,13 @@ def built_series(zone: str, seed: int) -> pd.DataFrame:
     return pd.concat(months)
 
 
+def moved_to(series: pd.DataFrame, now: pd.Timestamp) -> pd.DataFrame:
+    """Later by whole years, and cut off at the present."""
+    years = (now - series.index[-1]).days // 365.25 + 1
+    moved = series.set_axis(series.index + pd.Timedelta(days=round(years * 365.25)))
+    return moved[moved.index < now - pd.Timedelta(hours=1)]
+
+
 def _varied(shape: Floats, spread: float, rng: np.random.Generator) -> Floats:
     """The shape with drift and noise, scaled to a mean of exactly 1."""
     shocks = rng.normal(0, spread * np.sqrt(1 - _DRIFT_MEMORY**2), len(shape))

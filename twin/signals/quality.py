@@ -1,11 +1,12 @@
 """What was found in a signal's readings, and what was done about it."""
 
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 import pandas as pd
+from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
-from scipy.ndimage import median_filter
 
 from twin.plant.settings import Plant
 from twin.plant.sources import PRICE_SIGNALS
@@ -15,7 +16,8 @@ Floats = NDArray[np.float64]
 
 HOUR_MS = 3_600_000
 _ZERO_DRIFT = 0.02  # of the usual value: how far below zero a meter at rest may read
-_ABSURD = 10  # times the 99th percentile
+_ABSURD = 100  # times the 99th percentile
+_ERROR_CODES = (999, 9999, 99_999, 999_999, 32_767, 65_535)
 _FROZEN_READINGS, _FROZEN_HOURS = 6, 2
 
 
@@ -78,8 +80,8 @@ def screened(plant: Plant, signal: str, time_ms: Millis, values: Floats, quality
     if signal in PRICE_SIGNALS:
         return values
     steady = len(known) >= 100 and np.median(abs(known)) > 0
-    absurd = (abs(values) > _ABSURD * usual) & steady
-    quality.found("spike", time_ms[absurd], f"over {_ABSURD} times the usual maximum: taken as missing")
+    absurd = (abs(values) > np.where(np.isin(abs(values).round(), _ERROR_CODES), 5, _ABSURD) * usual) & steady
+    quality.found("spike", time_ms[absurd], "an error code, or far beyond all others: taken as missing")
     values = np.where(absurd, np.nan, values)
     if not signal.startswith("unit.") and (kept := ~np.isnan(values)).any():
         quality.found("spike", time_ms[kept][_spikes(values[kept])], "kept: it may be real")
@@ -92,9 +94,15 @@ def _top(values: Floats) -> float:
     return float(np.percentile(np.maximum(values, 0), 99))
 
 
+def running_median(values: NDArray[Any], width: int) -> NDArray[Any]:
+    """Mirrored at the ends."""
+    windows = sliding_window_view(np.pad(values, width // 2, mode="reflect"), width)
+    return np.concatenate([np.sort(windows[n : n + 100_000])[:, width // 2] for n in range(0, len(values), 100_000)])
+
+
 def _spikes(values: Floats) -> NDArray[np.bool_]:
     """Far from both neighbours: by over half the usual value, and by ten times the usual change."""
-    away = abs(values - median_filter(values, 3, mode="mirror"))
+    away = abs(values - running_median(values, 3))
     return np.asarray(away > max(0.5 * np.median(abs(values)), 10 * np.median(abs(np.diff(values, prepend=0)))))
 
 

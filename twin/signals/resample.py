@@ -7,12 +7,11 @@ from typing import NamedTuple
 from zoneinfo import ZoneInfo
 
 import numpy as np
-from scipy.ndimage import median_filter
 
 from twin.signals import counters
 from twin.signals.history import LONGEST_FILL_HOURS
 from twin.signals.measures import Kind
-from twin.signals.quality import HOUR_MS, Floats, Millis, Quality
+from twin.signals.quality import HOUR_MS, Floats, Millis, Quality, running_median
 
 HOLD_HOURS = 12.0
 _SLACK = 1.5  # a step this much longer than those around it still has no gap in it
@@ -70,13 +69,12 @@ def spans(readings: Readings, zone: str, latest_ms: int, quality: Quality, *, is
     if not len(time_ms):
         return Spans(time_ms, time_ms, values)
     steps_ms = np.diff(time_ms)
-    usual_ms = median_filter(steps_ms, 9, mode="mirror") if len(steps_ms) else steps_ms
+    usual_ms = running_median(steps_ms, 9) if len(steps_ms) else steps_ms
     quality.step_s = float(np.median(steps_ms)) / 1000 if len(steps_ms) else None
-    # Gaps in a regular series are whole numbers of steps.
+    # A slow series may have many gaps, each a whole number of steps. A quick one like that is logged on change.
     multiples = steps_ms / np.maximum(usual_ms, 1)
-    quality.regular = bool(
-        len(steps_ms) and np.mean(abs(multiples - np.maximum(multiples.round(), 1)) < 0.12) >= _REGULAR_SHARE
-    )
+    whole = np.maximum(multiples.round(), 1) if (quality.step_s or 0) * 1000 >= _QUARTER_MS else 1
+    quality.regular = bool(len(steps_ms) and np.mean(abs(multiples - whole) < 0.12) >= _REGULAR_SHARE)
     if readings.hold_hours or (is_level and quality.coarse):
         quality.regular = False
     if kind == "counter":
