@@ -133,6 +133,8 @@ class Server:
         for secret in filter(None, (self.address.token, (self.address.token or "").partition(":")[2])):
             message = message.replace(secret, "***")
         said = f"{self} said: {' '.join(message.split())[:300].rstrip('.')}."
+        if "SSL" in message and not status:
+            return RefusedError(said, "For a private CA, set ca_file.", status)
         if status in (401, 403) or "authoriz" in message:
             return RefusedError(said, "Check the variable that token_env names; on 1.x it holds user:password.", status)
         if status in (200, 400, 404) and "not found" in message:

@@ -54,7 +54,7 @@ def test_wrong_names_and_mixed_series_are_named(tmp_path, influx):
     influx.write(tmp_path.name, "\n".join(point.replace(".0", "") for point in points))
     with pytest.raises(twin.InputError, match=r"several series of 'load_kw'.*line"):
         twin.check(plant_on(tmp_path, influx.url))
-    with pytest.raises(twin.InputError, match="no 'biogas_m3h' for the signal biogas_m3h. Did you mean 'biogas_m3'"):
+    with pytest.raises(twin.InputError, match=r"no 'biogas_m3h' for the signal biogas_m3h\. Did you mean 'biogas_m3'"):
         twin.check(plant_on(tmp_path, influx.url, place={"tags": {"line": "1"}}))
 
 

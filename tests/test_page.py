@@ -84,13 +84,15 @@ def test_what_are_we_saving(page, plant):
 
 def test_how_many_units_should_i_run(page, service, plant):
     expect(page.get_by_text(re.compile(r"(start|stop) <b>E-\d")).first).to_be_visible()
-    page.get_by_role("link", name=re.compile("Run 2 of 4 units in March 2025")).click()
+    page.get_by_role(
+        "link", name=f"Run {twin.plan(plant, '2025-03', scenarios=6).units[UNIT]} of 4 units in March 2025"
+    ).click()
     expect(page.locator(".plot").get_by_text("2 x <b>E")).to_be_visible()
     expect(page.locator("#score")).to_contain_text("February 2025")
-    page.get_by_label("Gas change").fill("-60")
+    page.get_by_label("Gas change").fill("-70")
     page.get_by_label("Gas change").press("Enter")
     expect(page.get_by_role("heading", level=1)).to_have_text("Run 1 of 4 units in March 2025")
-    expect(page.get_by_text("gas -60%")).to_be_visible()
+    expect(page.get_by_text("gas -70%")).to_be_visible()
     page.get_by_label("Units <b>E").fill("3")
     page.get_by_label("Note").fill("<script>alert(2)</script>")
     page.get_by_role("button", name="Record").click()

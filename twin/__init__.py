@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from twin.service.checking import check
     from twin.service.cycle import run_once
     from twin.service.first_run import demo, init
+    from twin.service.investing import costs, size
     from twin.service.operating import backup, kpis, record_units, status
     from twin.service.pushing import push
     from twin.service.reporting import report
@@ -28,6 +29,7 @@ __all__ = [
     "backup",
     "calibrate",
     "check",
+    "costs",
     "demo",
     "init",
     "kpis",
@@ -40,6 +42,7 @@ __all__ = [
     "run",
     "run_once",
     "schedule",
+    "size",
     "status",
 ]
 
@@ -48,6 +51,7 @@ _HOMES = {
     "plant.loading": ("load_plant",),
     "service.ahead": ("backtest", "plan", "schedule"),
     "service.answers": ("replay",),
+    "service.investing": ("costs", "size"),
     "service.operating": ("backup", "kpis", "record_units", "status"),
     "service.calibrating": ("calibrate",),
     "service.checking": ("check",),

@@ -18,6 +18,7 @@ Units = Annotated[str | None, Option(metavar="E=2,F=0", help="Units in service. 
 Now = Annotated[str | None, Option(metavar="TIME", help="Take this as the present, such as 2025-03-01T12:00:00Z.")]
 Host = Annotated[str, Option(metavar="ADDRESS", help="Any but loopback needs a password in TWIN_PASSWORD.")]
 Port = Annotated[int, Option(min=0, max=65535, help="The page's port.")]
+ReportFile = Annotated[Path | None, Option(metavar="FILE", help="Also write an HTML report with charts.")]
 HourlyCsv = Annotated[Path | None, Option("--hourly", metavar="CSV", help="Write the hourly table to this file.")]
 
 

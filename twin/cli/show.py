@@ -3,12 +3,14 @@
 import json
 import sys
 from collections.abc import Iterable, Sequence
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from rich.console import Console
 
     from twin.accounting.records import Record
+    from twin.reports.sheets import Sheet
 
 
 def _console() -> "Console":
@@ -64,3 +66,21 @@ def table(header: Sequence[str], rows: Iterable[Sequence[str]], *, total: bool =
     console = _console()
     console.width = 400
     console.print(grid)
+
+
+def study(result: "Record", sheet: "Sheet", report: Path | None, *, as_json: bool) -> None:
+    from twin.reports.rendering import render
+    from twin.reports.sheets import Grid
+    from twin.service.edge import write_file
+
+    if report:
+        write_file(report, render("sheet.html", sheet=sheet))
+    if as_json:
+        return document(result)
+    heading(sheet.title)
+    paragraph(sheet.answer)
+    for grid in (part for part in sheet.parts if isinstance(part, Grid)):
+        heading(grid.title)
+        table(grid.header, ([cell.replace("\u2212", "-").replace("\u2013", "-") for cell in row] for row in grid.rows))
+    line()
+    return notes(sheet.notes)

@@ -62,7 +62,7 @@ def _trials(problem: Problem, fewest: int, most: int) -> int:
     return int(np.clip(_SEARCH_WORK / work, fewest, most))
 
 
-def rough_caps(problem: Problem, start: PlantState) -> Floats:
+def rough_caps(problem: Problem, start: PlantState, trials: int | None = None) -> Floats:
     """The caps at which the backward pass alone expects least cost."""
     final = end_no_lower(problem, start)
 
@@ -72,7 +72,9 @@ def rough_caps(problem: Problem, start: PlantState) -> Floats:
         first_on = Chooser(problem, outlook).choose(0, problem.hours[0], start).cost
         return float(min(first_on, 1e18) + offsets[1] + charges["price"] @ caps_kw)
 
-    return peaks.search(expected, *peaks.cap_range(problem, np.array(start.peaks_kw)), _trials(problem, 12, 60))
+    return peaks.search(
+        expected, *peaks.cap_range(problem, np.array(start.peaks_kw)), trials or _trials(problem, 12, 60)
+    )
 
 
 def _polished(problem: Problem, start: PlantState, caps_kw: Floats) -> Floats:

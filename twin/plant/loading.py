@@ -1,35 +1,57 @@
 """Reads a plant file, and words what is wrong with it."""
 
 import tomllib
+from collections.abc import Mapping
 from os import PathLike
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 from charset_normalizer import from_bytes
-from pydantic import ValidationError
+from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
 
 from twin.errors import InputError
+from twin.plant.ranges import Place, Range, find_ranges, with_values
 from twin.plant.settings import Plant
 
+Model = TypeVar("Model", bound=BaseModel)
+
 MAX_BYTES = 1_000_000
-_LISTS_OF_TABLES = ("units", "outages", "periods", "demand_charges")
+_LISTS_OF_TABLES = ("units", "outages", "periods", "demand_charges", "components", "flows", "feedstocks")
 
 
 def load_plant(path: str | PathLike[str]) -> Plant:
     """Reads and validates a plant file, or the `plant.toml` in a folder."""
     file = Path(path) / "plant.toml" if Path(path).is_dir() else Path(path)
+    plant, ranges = validated(Plant, read_document(file), file)
+    plant._path, plant._ranges = file.absolute(), ranges
+    return plant
+
+
+def read_document(file: Path) -> dict[str, Any]:
     try:
-        plant = Plant.model_validate(tomllib.loads(_text(file)))
+        return tomllib.loads(_text(file))
     except tomllib.TOMLDecodeError as error:
         raise InputError(
             f"{file}: not valid TOML: {error}. Put text in straight quotes, write decimals with a point, "
             "and use / in paths."
         ) from None
+
+
+def validated(
+    model: type[Model], document: dict[str, Any], file: Path, at: Mapping[Place, float] | None = None
+) -> tuple[Model, dict[Place, Range]]:
+    """With each range at its mean, unless `at` gives it a value. Its lowest value must be valid too."""
+    try:
+        ranges = find_ranges(document)
+        if ranges and not at:
+            model.model_validate(with_values(document, {place: one.values[0] for place, one in ranges.items()}))
+        values = {place: one.mean for place, one in ranges.items()} | dict(at or {})
+        return model.model_validate(with_values(document, values)), ranges
     except ValidationError as error:
         raise InputError(f"{file}: {explain(error)}") from None
-    plant._path = file.absolute()
-    return plant
+    except ValueError as error:
+        raise InputError(f"{file}: {error}.") from None
 
 
 def _text(file: Path) -> str:

@@ -2,6 +2,7 @@
 
 import math
 from collections import Counter
+from collections.abc import Mapping
 from datetime import date, datetime
 from pathlib import Path
 from typing import Annotated, Any, NamedTuple, Self
@@ -12,6 +13,8 @@ from numpy.typing import NDArray
 from pydantic import Field, PrivateAttr, field_validator, model_validator
 
 from twin.plant.fields import Amount, Fraction, Positive, PositiveFraction, Table, Text, Zone, suggest
+from twin.plant.investment import Finance, Heat, Sizing
+from twin.plant.ranges import Place, Range, with_values
 from twin.plant.sources import (
     INPUT_SIGNALS,
     OTHER_SIGNALS,
@@ -137,8 +140,12 @@ class Plant(Table):
     grid: Grid
     store: Store = Store()
     service: Service = Service()
+    finance: Finance = Finance()
+    heat: Heat = Heat()
+    sizing: Sizing = Sizing()
 
     _path: Path = PrivateAttr(Path("plant.toml"))
+    _ranges: dict[Place, Range] = PrivateAttr(default_factory=dict)
 
     @field_validator("signals", mode="before")
     @classmethod
@@ -185,8 +192,18 @@ class Plant(Table):
     def changed(self, **tables: Any) -> "Plant":
         """A copy with these tables replaced, validated again."""
         plant = Plant.model_validate(dict(self) | tables)
-        plant._path = self._path
+        plant._path, plant._ranges = self._path, self._ranges
         return plant
+
+    @property
+    def ranges(self) -> dict[Place, Range]:
+        """The figures that the file gives as ranges. The plant holds their means."""
+        return self._ranges
+
+    def at(self, values: Mapping[Place, float]) -> "Plant":
+        """With some of those figures at other values."""
+        tables = self.model_dump(include={str(place[0]) for place in values}, exclude_unset=True)
+        return self.changed(**with_values(tables, values)) if values else self
 
     def on_clock(self, time: datetime) -> datetime:
         """The time with an offset; one that has none is taken as the plant's."""

@@ -2,7 +2,7 @@
 
 from functools import cached_property
 from itertools import pairwise
-from typing import Annotated, Any, Self
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
@@ -26,6 +26,7 @@ class UnitType(Table):
     name: Text
     count: Annotated[int, Field(ge=1, le=50)] = 1
     model: Text | None = None
+    technology: Literal["engine", "turbine"] = "engine"
     rated_kw: Positive
     load: Annotated[tuple[PositiveFraction, ...], Field(min_length=1, max_length=12)]
     electrical_efficiency: tuple[PositiveFraction, ...]

@@ -35,7 +35,7 @@ def program_version() -> str:
 
 def settings_of(plant: Plant) -> Document:
     """Defaults and catalogue figures are written out, so that a later version reads the same plant."""
-    settings = plant.model_dump(exclude_none=True, exclude={"store"})
+    settings = plant.model_dump(exclude_none=True, exclude={"store", "finance", "heat", "sizing"})
     if math.isinf(plant.flare.capacity_m3h):
         del settings["flare"]["capacity_m3h"]
     return dict(json.loads(json.dumps(settings, default=lambda time: time.isoformat())))

@@ -1,0 +1,1 @@
+"""Which fleet and holder to buy."""

@@ -1,0 +1,61 @@
+"""The answer of `twin size`. Figures are for a year; for an addition, they are the change that it makes."""
+
+from typing import Literal
+
+from twin.accounting.finance import Appraisal, annual_capital, appraise
+from twin.accounting.records import Record
+from twin.accounting.uncertainty import Spread, Swing
+from twin.plant.investment import Finance
+
+
+class MonthlyRow(Record):
+    month: str
+    units: dict[str, int]
+    chp_kwh: float
+
+
+class _Choice(Record):
+    units: dict[str, int]
+    holder_m3: float | None  # the monthly method takes the holder to be endless
+    chp_kwh: float
+    heat_cover: float | None  # of the whole plant
+    flare_m3: float
+    co2e_saved_kg: float
+    nox_kg: float
+    co_kg: float
+    sox_kg: float
+    saving: float  # before capital
+    running_cost: float
+    levelised_cost_per_kwh: float | None
+    annual_worth_spread: Spread | None = None
+    chance_best: float | None = None
+    months: tuple[MonthlyRow, ...] = ()
+
+
+class Choice(Appraisal, _Choice):
+    pass
+
+
+class Screened(Record):
+    units: dict[str, int]
+    holder_m3: float
+    annual_worth: float
+
+
+class Sized(Record):
+    plant: str
+    currency: str
+    method: Literal["hourly", "monthly"]
+    months: tuple[str, ...]
+    reason: str
+    choices: tuple[Choice, ...]  # best first
+    screened: tuple[Screened, ...]  # every candidate's rough estimate, best first
+    tornado: tuple[Swing, ...]  # of the best choice's annual worth
+    notes: tuple[str, ...]
+
+
+def choice(finance: Finance, capital: float, figures: dict[str, float], **more: object) -> Choice:
+    terms = finance.discount_rate, finance.years, finance.salvage_fraction
+    cost = annual_capital(capital, *terms) + figures["running_cost"]
+    levelised = {"levelised_cost_per_kwh": cost / figures["chp_kwh"] if figures["chp_kwh"] > 0 else None}
+    return Choice.model_validate(dict(appraise(capital, figures["saving"], *terms)) | figures | levelised | more)

@@ -1,0 +1,82 @@
+"""The tables for `twin size` and `twin costs`."""
+
+import math
+from typing import Annotated, Self
+
+from pydantic import Field, model_validator
+
+from twin.plant.fields import Amount, Fraction, Number, Positive, PositiveFraction, Table, Text
+from twin.plant.units import UnitType
+
+Celsius = Annotated[float, Field(strict=True, ge=-50, le=600)]
+
+
+class Finance(Table):
+    """The first three defaults are the Nablus study's; the holder's price is assumed."""
+
+    discount_rate: Fraction = 0.07
+    years: Annotated[int, Field(ge=1, le=60)] = 10
+    salvage_fraction: Fraction = 0.1
+    holder_cost_per_m3: Amount = 100.0
+    boiler_cost: Amount = 0.0
+    gas_price_per_kwh: Amount | None = None
+    currency_per_usd: Positive = 1.0
+
+    def capital_cost(self, kind: UnitType) -> float:
+        """Of one unit. Without a price: the study's equations 5.21 and 5.24, in dollars per kW."""
+        if kind.capital_cost is not None:
+            return kind.capital_cost
+        slope, start = (264.6, 3413.5) if kind.technology == "turbine" else (349.0, 4733.4)
+        return max(start - slope * math.log(kind.rated_kw), 0.0) * kind.rated_kw * self.currency_per_usd
+
+
+class Heat(Table):
+    """All assumed."""
+
+    supply_c: Celsius = 80.0
+    return_c: Celsius = 60.0
+    ambient_c: Celsius = 15.0
+
+    @model_validator(mode="after")
+    def _ordered(self) -> Self:
+        if not self.ambient_c <= self.return_c < self.supply_c:
+            raise ValueError("supply_c must be above return_c, and return_c at least ambient_c")
+        return self
+
+
+class PartLoad(Table):
+    """Efficiency relative to full load: a table, or else factor x load ** exponent."""
+
+    load: tuple[Positive, ...] = ()
+    relative: tuple[Positive, ...] = ()
+    factor: Positive = 1.0
+    exponent: Amount = 0.0
+
+    @model_validator(mode="after")
+    def _paired(self) -> Self:
+        if len(self.load) != len(self.relative) or list(self.load) != sorted(self.load):
+            raise ValueError("load must rise, and relative needs one value for each of its points")
+        return self
+
+
+class MonthlyMethod(Table):
+    """Left out, each key takes the realistic choice."""
+
+    hours_per_month: Positive | None = None
+    price_per_kwh: Number | None = None
+    limit_to_installed: bool = True
+    limit_to_demand: bool = True
+    counting_efficiency: dict[Text, PositiveFraction] = {}
+    part_load: dict[Text, PartLoad] = {}
+
+
+class Sizing(Table):
+    models: tuple[Text, ...] | None = None
+    units: Annotated[tuple[UnitType, ...], Field(max_length=20)] = ()
+    fleets: Annotated[tuple[dict[Text, Annotated[int, Field(ge=1, le=24)]], ...], Field(max_length=2000)] = ()
+    max_units: Annotated[int, Field(ge=1, le=24)] = 12
+    holders_m3: Annotated[tuple[Amount, ...], Field(max_length=20)] = ()
+    gas_level: Amount = 1.0
+    price_level: Amount = 1.0
+    capital_level: Amount = 1.0
+    monthly: MonthlyMethod = MonthlyMethod()
