@@ -42,7 +42,7 @@ def _time(ms: int) -> str:
 def read_field(server: Server, where: Where, field: str, span_ms: tuple[int, int] | None = None) -> list[Series]:
     """One series for each set of tags: all of its points, or those from the span's start up to its end."""
     tests = [f"{_name(key)}::tag = {_string(value)}" for key, value in where.tags.items()]
-    select = f"SELECT {_name(field)}::field FROM {_name(where.measurement)} WHERE {''.join(f'{test} AND ' for test in tests)}"
+    select = f"SELECT {_name(field)}::field FROM {_name(where.measurement)} WHERE {' AND '.join([*tests, ''])}"
     found: dict[tuple[tuple[str, str], ...], list[NDArray[np.float64]]] = {}
     for chunk in _sliced(server, select, *(span_ms or (0, _END_MS))):
         try:

@@ -82,7 +82,8 @@ def plant_with(plant: Plant, candidate: Candidate, *, add: bool) -> Plant:
     """Logged outages are left out: a purchase is judged on the outages to expect."""
     kinds = offered(plant)
     new = [
-        dict(kinds[name]) | {"name": f"new {name}", "count": count, "run_hours": ()} for name, count in candidate.fleet
+        kinds[name].model_dump() | {"name": f"new {name}", "count": count, "run_hours": ()}
+        for name, count in candidate.fleet
     ]
     try:
         changed = plant.changed(

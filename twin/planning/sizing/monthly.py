@@ -83,7 +83,10 @@ def assess(plant: Plant, months: dict[Month, Conditions], fleet: dict[str, int])
         rows.append(
             MonthlyRow(month=str(month), units={kind.name: n for kind, n in running}, chp_kwh=sums[-1]["chp_kwh"])
         )
-    year = {name: sum(month[name] for month in sums) * 12 / len(sums) for name in sums[0]}
+    per_year = (
+        12 / len(sums) if method.hours_per_month else 8760 / sum(len(month.hours(plant.zone)) for month in months)
+    )
+    year = {name: per_year * sum(month[name] for month in sums) for name in sums[0]}
     cover = year["heat_used"] / year["heat_demand"] if year["heat_demand"] else None
     capital = candidates.capital(plant, Candidate(tuple(fleet.items()), 0.0))
     return choice(plant.finance, capital, year, units=fleet, holder_m3=None, heat_cover=cover, months=rows)
