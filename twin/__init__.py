@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from twin.service.calibrating import calibrate
     from twin.service.checking import check
     from twin.service.cycle import run_once
+    from twin.service.digesting import digester_feed, digester_fit, digester_optimize, digester_simulate
     from twin.service.first_run import demo, init
     from twin.service.investing import costs, size
     from twin.service.operating import backup, kpis, record_units, status
@@ -31,6 +32,10 @@ __all__ = [
     "check",
     "costs",
     "demo",
+    "digester_feed",
+    "digester_fit",
+    "digester_optimize",
+    "digester_simulate",
     "init",
     "kpis",
     "load_plant",
@@ -56,6 +61,7 @@ _HOMES = {
     "service.calibrating": ("calibrate",),
     "service.checking": ("check",),
     "service.cycle": ("run_once",),
+    "service.digesting": ("digester_feed", "digester_fit", "digester_optimize", "digester_simulate"),
     "service.first_run": ("demo", "init"),
     "service.reporting": ("report",),
     "service.pushing": ("push",),

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import numpy_financial as npf
 
-from twin.accounting.records import Record
+from twin.records import Record
 
 
 class Appraisal(Record):
@@ -30,7 +30,7 @@ def appraise(capital: float, yearly: float, rate: float, years: int, salvage_fra
     flows = np.array([-capital, *[yearly] * years])
     flows[-1] += salvage_fraction * capital
     discounted = (flows / (1 + rate) ** np.arange(years + 1)).cumsum()
-    irr = float(npf.irr(flows)) if capital > 0 else math.nan
+    irr = float(npf.irr(flows.round(6))) if capital > 0 else math.nan
     paid_back = None
     if capital > 0 and discounted[-1] >= 0:
         year = int(np.argmax(discounted >= 0))
@@ -40,7 +40,7 @@ def appraise(capital: float, yearly: float, rate: float, years: int, salvage_fra
         annual_worth=yearly - annual_capital(capital, rate, years, salvage_fraction),
         npv=npf.npv(rate, flows),
         irr=None if math.isnan(irr) else irr,
-        simple_payback_years=capital / yearly if yearly > 0 else None,
+        simple_payback_years=capital / yearly if yearly > 1e-6 else None,
         discounted_payback_years=paid_back,
         cash_flow=flows.tolist(),
     )

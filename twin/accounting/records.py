@@ -1,16 +1,8 @@
 """KPI records, as they are returned, printed and stored."""
 
-from typing import Any, Literal
+from typing import Literal
 
-from pydantic import BaseModel, ConfigDict
-
-
-class Record(BaseModel):
-    model_config = ConfigDict(frozen=True, allow_inf_nan=False)
-
-    def to_dict(self) -> dict[str, Any]:
-        """The same document that `--json` prints."""
-        return self.model_dump(mode="json")
+from twin.records import Record
 
 
 class UnitFigures(Record):

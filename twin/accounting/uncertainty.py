@@ -5,9 +5,9 @@ from typing import Self
 
 import numpy as np
 
-from twin.accounting.records import Record
 from twin.errors import InputError
 from twin.plant.ranges import Place, Range
+from twin.records import Record
 from twin.signals.conditions import Floats
 
 DRAWS, MAX_DRAWS = 10_000, 200_000

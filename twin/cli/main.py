@@ -7,12 +7,13 @@ from typing import Annotated
 
 import typer
 
-from twin.cli import investing, operating, planning, serving, setting_up
+from twin.cli import digesting, investing, operating, planning, serving, setting_up
 from twin.errors import InputError, TwinError
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
 for commands in (setting_up.app, planning.app, operating.app, serving.app, investing.app):
     app.registered_commands += commands.registered_commands
+app.add_typer(digesting.app, name="digester")
 
 
 def _show_version(wanted: bool) -> None:

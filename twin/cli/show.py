@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from rich.console import Console
 
-    from twin.accounting.records import Record
+    from twin.records import Record
     from twin.reports.sheets import Sheet
 
 

@@ -5,7 +5,6 @@ from statistics import fmean
 
 import pandas as pd
 
-from twin.accounting.records import Record
 from twin.errors import InputError
 from twin.planning import choosing
 from twin.planning.choosing import Counts
@@ -15,6 +14,7 @@ from twin.planning.replay import Carry, replay_month
 from twin.plant import service_set
 from twin.plant.clock import Month
 from twin.plant.settings import Plant
+from twin.records import Record
 from twin.signals.coverage import Coverage
 from twin.signals.history import History
 
@@ -68,11 +68,11 @@ def score_month(plant: Plant, history: History, month: Month, scenarios: int | N
     coverage = Coverage.of(history, hours)
     if coverage.status == "too_little_data":
         return Score(month=str(month), reason=coverage.reason)
-    # Nobody knew of the outages that were logged later.
+    # Nobody knew of the outages that were logged later, nor of the feed that is planned today.
     begun = tuple(outage for outage in plant.outages if plant.on_clock(outage.start) < hours[0])
     request = Request(month, hours[0], scenarios=scenarios, seed=seed, thresholds=False)
     try:
-        plan = plan_month(plant.model_copy(update={"outages": begun}), history, request)
+        plan = plan_month(plant.model_copy(update={"outages": begun, "digester": None}), history, request)
     except InputError as error:
         return Score(month=str(month), reason=str(error))
     savings: dict[tuple[int, ...], float] = {}

@@ -7,8 +7,8 @@ import pandas as pd
 from numpy.typing import NDArray
 from scipy.stats import theilslopes
 
-from twin.accounting.records import Record
 from twin.plant.settings import Plant, Unit
+from twin.records import Record
 from twin.signals.conditions import Floats
 
 LEAST_HOURS, LEAST_DAYS = 48, 4

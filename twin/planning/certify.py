@@ -2,10 +2,10 @@
 
 import logging
 
-from twin.accounting.records import Record
 from twin.planning.replay import MonthRun
 from twin.plant.service_set import InService
 from twin.plant.settings import Plant
+from twin.records import Record
 from twin.signals.conditions import Conditions
 from twin.simulation import outages
 

@@ -1,11 +1,12 @@
 """The conditions ahead, from what was known at a given time."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any, Self
 
 import numpy as np
 import pandas as pd
 
+from twin.digester.supply import feed_effect
 from twin.dispatch.foresight import Expected
 from twin.errors import InputError
 from twin.planning.rhythm import WEEK, slots_of
@@ -28,12 +29,13 @@ class ThinHistoryError(InputError):
 
 @dataclass(frozen=True)
 class WhatIf:
-    """The operator's changes to a forecast, as factors."""
+    """The operator's changes to a forecast: factors, and the gas that planned feed adds in each hour."""
 
     gas: float = 1.0
     load: float = 1.0
     heat: float = 1.0
     price: float = 1.0
+    feed_effect_m3h: "pd.Series[float] | None" = field(default=None, compare=False)
 
     @classmethod
     def of(cls, **changes: float) -> Self:
@@ -42,19 +44,32 @@ class WhatIf:
                 raise InputError(
                     f"A {name} change of {change:+.0%} is outside -100% to +900%. 20% lower is -0.2, or -20%."
                 )
-        return cls(**{name: 1 + change for name, change in changes.items()})
+        return cls(feed_effect_m3h=None, **{name: 1 + change for name, change in changes.items()})
 
     def apply(self, given: Conditions) -> Conditions:
+        more_m3h = (
+            0.0
+            if self.feed_effect_m3h is None
+            else self.feed_effect_m3h.reindex(given.time, method="ffill").fillna(0).to_numpy()
+        )
         return replace(
             given,
-            biogas_m3h=given.biogas_m3h * self.gas,
+            biogas_m3h=np.maximum(given.biogas_m3h + more_m3h, 0.0) * self.gas,
             load_kw=given.load_kw * self.load,
             heat_demand_kw=given.heat_demand_kw * self.heat,
             import_price_per_kwh=given.import_price_per_kwh * self.price,
         )
 
+    def with_feed(
+        self, plant: Plant, history: History, start: pd.Timestamp, end: pd.Timestamp
+    ) -> tuple["WhatIf", list[str]]:
+        """With the effect of the feed that the plant file plans, and notes on it."""
+        effect_m3h, notes = feed_effect(plant, history.before(start), start, end)
+        return replace(self, feed_effect_m3h=effect_m3h), notes
+
     def notes(self) -> list[str]:
-        changes = [f"{name} {factor - 1:+.0%}" for name, factor in vars(self).items() if factor != 1]
+        factors = {"gas": self.gas, "load": self.load, "heat": self.heat, "price": self.price}
+        changes = [f"{name} {factor - 1:+.0%}" for name, factor in factors.items() if factor != 1]
         return [f"Changed by the operator: {', '.join(changes)}."] if changes else []
 
 

@@ -4,9 +4,9 @@ import numpy as np
 import pandas as pd
 
 from twin.accounting.metered import on_curve
-from twin.accounting.records import Record
 from twin.planning.calibration import LEAST_DAYS, LEAST_HOURS, day_weights
 from twin.plant.settings import Plant
+from twin.records import Record
 
 _LEAST_SWING = 0.2  # of the capacity
 _WIDEST_INTERVAL = 0.5  # of the result

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
@@ -55,7 +55,10 @@ def plan_month(plant: Plant, history: History, request: Request) -> Plan:
     known_before = now if now < end else first
     history = history.before(known_before)
     notes = judge_history(plant, history, known_before) + request.what_if.notes()
-    futures = futures_of(plant, history, request, known_before)
+    what_if, feed_notes = request.what_if.with_feed(
+        plant, history, min(known_before, (history.span or (now, now))[1]), end
+    )
+    futures, notes = futures_of(plant, history, replace(request, what_if=what_if), known_before), notes + feed_notes
     length, run_hours = len(futures.paths[0]), choosing.known_run_hours(plant, history)
     machines = partial(choosing.machines, plant, run_hours=run_hours, planned_out=futures.planned_out[:, :length])
     forecast = {name: _band(np.array([getattr(p, name).mean() for p in futures.paths])) for name in REQUIRED_SIGNALS}

@@ -1,6 +1,6 @@
 """A monthly plan, as it is returned, printed and stored."""
 
-from twin.accounting.records import Record
+from twin.records import Record
 
 
 class Band(Record):

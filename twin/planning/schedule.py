@@ -45,6 +45,8 @@ def schedule(
         notes.append("The reading of holder_m3 is stale, so the twin's level stands in.")
     month = Month.of(time, plant.zone).hours(plant.zone)
     end, first = month[-1] + (HOURS + LONGEST_WINDOW_HOURS) * HOUR, (time - month[0]) // HOUR
+    what_if, feed_notes = what_if.with_feed(plant, history, time, time + 2 * HOURS * HOUR)
+    notes += feed_notes
     forecaster = Forecaster(plant, history, month[0], end, what_if)
     given = forecaster.expect(first, first, first + HOURS).conditions
     window = forecaster.hours[first : first + HOURS + window_hours(plant, float(given.biogas_m3h.mean()))]

@@ -2,7 +2,7 @@
 
 from typing import Literal
 
-from twin.accounting.records import Record
+from twin.records import Record
 
 
 class ScheduledHour(Record):

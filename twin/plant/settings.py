@@ -12,6 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 from pydantic import Field, PrivateAttr, field_validator, model_validator
 
+from twin.plant.digester import Digester, Feedstock
 from twin.plant.fields import Amount, Fraction, Positive, PositiveFraction, Table, Text, Zone, suggest
 from twin.plant.investment import Finance, Heat, Sizing
 from twin.plant.ranges import Place, Range, with_values
@@ -142,6 +143,8 @@ class Plant(Table):
     service: Service = Service()
     finance: Finance = Finance()
     heat: Heat = Heat()
+    digester: Digester | None = None
+    feedstocks: Annotated[tuple[Feedstock, ...], Field(max_length=20)] = ()
     sizing: Sizing = Sizing()
 
     _path: Path = PrivateAttr(Path("plant.toml"))
@@ -151,12 +154,12 @@ class Plant(Table):
     @classmethod
     def _dotted_names(cls, signals: Any) -> Any:
         """TOML reads an unquoted [signals.unit.E-1.power_kw] as nested tables."""
-        if not isinstance(signals, dict) or not isinstance(units := signals.get("unit"), dict):
-            return signals
-        if not all(isinstance(outputs, dict) for outputs in units.values()):
-            return signals
-        flat = {f"unit.{unit}.{key}": table for unit, outputs in units.items() for key, table in outputs.items()}
-        return {name: table for name, table in signals.items() if name != "unit"} | flat
+        flat = dict(signals) if isinstance(signals, dict) else {}
+        for group in ("unit", "feed"):
+            if isinstance(members := flat.get(group), dict) and all(isinstance(one, dict) for one in members.values()):
+                del flat[group]
+                flat |= {f"{group}.{name}.{key}": table for name, one in members.items() for key, table in one.items()}
+        return flat or signals
 
     @model_validator(mode="after")
     def _distinct_units(self) -> Self:
@@ -166,6 +169,14 @@ class Plant(Table):
         for name, uses in Counter(names).items():
             if uses > 1:
                 raise ValueError(f"[[units]]: the name '{name}' is used twice. Rename one, or use count")
+        return self
+
+    @model_validator(mode="after")
+    def _fed_digester(self) -> Self:
+        if bool(self.digester) != bool(self.feedstocks):
+            raise ValueError("[digester] and [[feedstocks]] need each other. Add the one that is missing")
+        if len({feed.name for feed in self.feedstocks}) < len(self.feedstocks):
+            raise ValueError("[[feedstocks]]: a name is used twice. Rename one")
         return self
 
     @model_validator(mode="after")
@@ -223,7 +234,7 @@ class Plant(Table):
 
     @property
     def signal_names(self) -> tuple[str, ...]:
-        return INPUT_SIGNALS + self.output_columns + OTHER_SIGNALS
+        return INPUT_SIGNALS + self.output_columns + OTHER_SIGNALS + tuple(feed.signal for feed in self.feedstocks)
 
     @property
     def output_columns(self) -> tuple[str, ...]:

@@ -7,7 +7,7 @@ import pandas as pd
 from pydantic import PrivateAttr
 
 from twin.accounting.kpis import total
-from twin.accounting.records import MonthKpis, Record, TotalKpis
+from twin.accounting.records import MonthKpis, TotalKpis
 from twin.errors import InputError
 from twin.planning.certify import Certificate, certificate
 from twin.planning.policies import POLICIES, RULES, known_policy
@@ -15,6 +15,7 @@ from twin.planning.replay import replay_months
 from twin.plant import service_set
 from twin.plant.clock import HOUR, Month
 from twin.plant.settings import Plant
+from twin.records import Record
 from twin.service.edge import PathText, PlantOrPath, as_plant, write_file
 from twin.service.progress import progress
 from twin.service.reading import read_history

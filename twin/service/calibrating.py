@@ -6,12 +6,12 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from twin.accounting.records import Record
 from twin.errors import InputError
 from twin.planning.calibration import UnitFit, fit_unit
 from twin.planning.holder_fit import HolderFit, fit_holder
 from twin.plant.clock import Month
 from twin.plant.settings import Plant
+from twin.records import Record
 from twin.service.answers import require_readings
 from twin.service.edge import PlantOrPath, as_plant
 from twin.service.reading import read_history

@@ -3,8 +3,8 @@
 import pandas as pd
 from pydantic import PrivateAttr
 
-from twin.accounting.records import Record
 from twin.plant.clock import HOUR
+from twin.records import Record
 from twin.service.edge import PlantOrPath, as_plant
 from twin.service.reading import read_history
 from twin.signals.history import LONGEST_FILL_HOURS, History, runs

@@ -9,11 +9,11 @@ from functools import cache
 import pandas as pd
 
 from connectors.sqlite import job_lock
-from twin.accounting.records import Record
 from twin.errors import InputError, TwinError
 from twin.planning.forecast import ThinHistoryError
 from twin.planning.signal_model import SHAPE_HOURS
 from twin.plant.clock import HOUR, Month
+from twin.records import Record
 from twin.service import advising, alerting, closing, timetable
 from twin.service.checking import report
 from twin.service.edge import PlantOrPath, as_plant, as_time, own_errors, plant_store, store_path

@@ -7,13 +7,13 @@ from tempfile import TemporaryDirectory
 
 import pandas as pd
 
-from twin.accounting.records import Record
 from twin.errors import InputError
 from twin.planning.plan_records import Plan
 from twin.plant.catalogue import config_dir
 from twin.plant.clock import Month
 from twin.plant.fields import known_zone
 from twin.plant.loading import load_plant
+from twin.records import Record
 from twin.reports.rendering import monthly_report
 from twin.service.ahead import plan
 from twin.service.answers import Replay, replay, write_hourly

@@ -43,7 +43,7 @@ def size(
     if method not in ("hourly", "monthly") or (add and method == "monthly") or leaders < 1:
         raise InputError("Choose the method hourly or monthly, and at least one leader. An addition needs hourly.")
     drawn, history = uncertainty.draw(plant.ranges, draws, seed), read_history(plant)
-    coverages = _usable_months(plant, history, month, to)
+    coverages = usable_months(plant, history, month, to)
     study = ranking.Study(plant, history, {key: one.usable for key, one in coverages.items()}, drawn, add, seed)
     choices, tornado, screened = (
         ranking.by_hour(study, leaders, progress) if method == "hourly" else ranking.by_month(study)
@@ -61,7 +61,7 @@ def size(
     )
 
 
-def _usable_months(plant: Plant, history: History, month: str | None, to: str | None) -> dict[Month, Coverage]:
+def usable_months(plant: Plant, history: History, month: str | None, to: str | None) -> dict[Month, Coverage]:
     wanted = Month.parse(month).through(Month.parse(to or month)) if month else history.months()
     require_readings(plant, history, wanted)
     coverages = ((one, Coverage.of(history, one.hours(plant.zone))) for one in wanted)
@@ -118,7 +118,7 @@ def costs(
     loaded = as_plant(plant)
     result = replay(
         loaded,
-        month or str(list(_usable_months(loaded, read_history(loaded), None, None))[-1]),
+        month or str(list(usable_months(loaded, read_history(loaded), None, None))[-1]),
         policy=policy or "optimal",
     )
     [kpis], hourly = result.months, columns_of(result.hourly)

@@ -9,11 +9,12 @@ import pandas as pd
 
 from connectors.sqlite import back_up
 from connectors.store import digest
-from twin.accounting.records import MonthKpis, Record
+from twin.accounting.records import MonthKpis
 from twin.errors import InputError
 from twin.plant import service_set
 from twin.plant.clock import HOUR, Month
 from twin.plant.settings import Plant
+from twin.records import Record
 from twin.service import timetable
 from twin.service.alerting import SHOWN_DAYS
 from twin.service.answers import Kpis, summed

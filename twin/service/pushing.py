@@ -6,9 +6,9 @@ from pathlib import Path
 import numpy as np
 
 from connectors.series import Series, split_unit
-from twin.accounting.records import Record
 from twin.errors import InputError
 from twin.plant.settings import Plant
+from twin.records import Record
 from twin.service.edge import PathText, PlantOrPath, as_plant, influx_server
 from twin.service.reading import as_readings, column_of, from_files, place_of, signal_of
 from twin.signals.quality import Quality

@@ -1,9 +1,9 @@
 """Reads the plant's signals from its files and from InfluxDB."""
 
 import glob
-import logging
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
 from itertools import combinations
 from pathlib import Path
 from typing import NamedTuple
@@ -13,6 +13,7 @@ import pandas as pd
 
 from connectors.files import Options, read_file
 from connectors.series import Series, matches, plain, split_unit
+from twin.digester import supply
 from twin.errors import InputError
 from twin.plant.fields import suggest
 from twin.plant.settings import Plant
@@ -21,10 +22,9 @@ from twin.service.edge import influx_server, own_errors
 from twin.signals import measures
 from twin.signals.building import can_derive_load, to_history
 from twin.signals.history import History
+from twin.signals.plausibility import doubts
 from twin.signals.quality import Finding, Quality
 from twin.signals.resample import Readings
-
-log = logging.getLogger(__name__)
 
 MAX_FILES = 5_000
 Span = tuple[pd.Timestamp, pd.Timestamp]
@@ -46,11 +46,15 @@ def column_of(plant: Plant, name: str) -> str:
     return signal_of(plant, name).column or name
 
 
+def has_source(plant: Plant) -> bool:
+    return bool(plant.source.influxdb) or any(part.file for part in (plant.source, *plant.signals.values()))
+
+
 def read_history(plant: Plant, span: Span | None = None) -> History:
     """`span` lets a server send less. Files are always read whole."""
     names = [name for name in plant.signal_names if signal_of(plant, name).constant is None]
     on_server = [name for name in names if plant.source.influxdb and not signal_of(plant, name).file]
-    if not plant.source.influxdb and not any(part.file for part in (plant.source, *plant.signals.values())):
+    if not has_source(plant):
         raise InputError(
             f'{plant.path} names no readings. Add [source] with file = "hourly.csv", or [source.influxdb].'
         )
@@ -59,13 +63,13 @@ def read_history(plant: Plant, span: Span | None = None) -> History:
         found |= _from_influx(plant, plant.source.influxdb, on_server, span)
     present = {name for name in names if found[name].series} | (set(plant.signal_names) - set(names))
     for name in (name for name in names if name not in present):
-        if name in plant.signals or (
-            name in REQUIRED_SIGNALS and not (name == "load_kw" and can_derive_load(plant, present))
-        ):
+        derivable = can_derive_load(plant, present) if name == "load_kw" else supply.can_supply(plant, present)
+        if name in plant.signals or (name in REQUIRED_SIGNALS and not derivable):
             raise _absent(plant, name, found[name])
     qualities = {name: Quality(found[name].source, found[name].series[0].name) for name in names if name in present}
     readings = {name: as_readings(plant, name, found.pop(name).series, quality) for name, quality in qualities.items()}
-    return to_history(plant, readings, qualities)
+    history = supply.completed(plant, to_history(plant, readings, qualities))
+    return replace(history, doubts=tuple(doubts(plant, history)))
 
 
 def _absent(plant: Plant, name: str, found: Found) -> InputError:

@@ -1,8 +1,9 @@
 """What the page shows, from the store alone. These are also the documents of the JSON API."""
 
-from twin.accounting.records import MonthKpis, Record
+from twin.accounting.records import MonthKpis
 from twin.planning.plan_records import Band, Plan
 from twin.planning.schedule_records import Schedule
+from twin.records import Record
 from twin.service.checking import Check
 from twin.service.ledger import CHECK, CLOSED, IN_SERVICE, PLAN, SCHEDULE, TO_DATE, Ledger
 from twin.service.operating import Status, status_of

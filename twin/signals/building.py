@@ -1,7 +1,6 @@
 """From each signal's readings to the plant's history."""
 
 from collections.abc import Callable
-from dataclasses import replace
 
 import pandas as pd
 
@@ -11,7 +10,6 @@ from twin.plant.settings import Plant
 from twin.plant.sources import PRICE_SIGNALS, REQUIRED_SIGNALS
 from twin.signals.history import History, generation_kw
 from twin.signals.measures import Conversion, conversion
-from twin.signals.plausibility import doubts
 from twin.signals.quality import HOUR_MS, Floats, Quality, screened
 from twin.signals.resample import Readings, Spans, hourly_means, in_order, last_values, spans
 
@@ -35,8 +33,7 @@ def to_history(plant: Plant, readings: dict[str, Readings], qualities: dict[str,
     if "load_kw" not in table and "load_kw" not in constants:
         table["load_kw"] = _derived_load(plant, table.assign(**constants))
         qualities["load_kw"] = Quality("derived", "import - export + generation")
-    history = History(table, plant.zone, constants, qualities)
-    return replace(history, labels=tuple(_labels(qualities)), doubts=tuple(doubts(plant, history)))
+    return History(table, plant.zone, constants, qualities, tuple(_labels(qualities)))
 
 
 def _constant(plant: Plant, name: str, value: float) -> float:

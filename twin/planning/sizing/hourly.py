@@ -65,13 +65,19 @@ def sample(plant: Plant, table: pd.DataFrame) -> Conditions:
 
 def rough_saving(site: Plant, plant: Plant, given: Conditions, seed: int) -> float:
     """For a year. `site` is the plant as it stands, whose grid supply is the yardstick."""
-    months, bare = len(given) * 12 / YEAR_HOURS, without_units(site)
-    table, in_service = grid_supply(site, given, site.holder.initial_m3), service_set.choose(plant)
+    baseline = grid_supply(site, given, site.holder.initial_m3)
+    return _yearly_cost(without_units(site), given, baseline) - rough_cost(plant, given, seed)
 
-    def cost(of: Plant, hourly: Columns) -> float:
-        parts = money.costs(of, given, hourly, in_service, months)
-        return sum(parts.values()) + (months - 1) * parts["demand_charges"]
 
+def _yearly_cost(plant: Plant, given: Conditions, hourly: Columns) -> float:
+    months = len(given) * 12 / YEAR_HOURS
+    parts = money.costs(plant, given, hourly, service_set.choose(plant), months)
+    return (sum(parts.values()) + (months - 1) * parts["demand_charges"]) * 12 / months
+
+
+def rough_cost(plant: Plant, given: Conditions, seed: int) -> float:
+    """For a year like this sample, under a coarse `hindsight`."""
+    months, in_service = len(given) * 12 / YEAR_HOURS, service_set.choose(plant)
     # The optimiser bills the sample once, so its demand charges stand for all of the sample's months.
     charges = [dict(charge) | {"price_per_kw": charge.price_per_kw * months} for charge in plant.grid.demand_charges]
     billed, start = plant.changed(grid=dict(plant.grid) | {"demand_charges": charges}), PlantState.initial(plant)
@@ -79,7 +85,7 @@ def rough_saving(site: Plant, plant: Plant, given: Conditions, seed: int) -> flo
     caps_kw = rough_caps(problem, start, trials=8) if charges else np.empty(0)
     outlook, _ = problem.solve(problem.charges(caps_kw), end_no_lower(problem, start))
     hourly = running.hourly_columns(problem, given, running.run_through(problem, outlook, start))
-    return (cost(bare, table) - cost(plant, hourly)) * YEAR_HOURS / len(given)
+    return _yearly_cost(plant, given, hourly)
 
 
 class _SharedForecasts:

@@ -3,9 +3,9 @@
 from typing import Literal
 
 from twin.accounting.finance import Appraisal, annual_capital, appraise
-from twin.accounting.records import Record
 from twin.accounting.uncertainty import Spread, Swing
 from twin.plant.investment import Finance
+from twin.records import Record
 
 
 class MonthlyRow(Record):

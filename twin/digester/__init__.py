@@ -1,0 +1,1 @@
+"""Feed and temperature to gas and heat demand."""

@@ -1,0 +1,118 @@
+"""The answers of `twin digester`."""
+
+from twin.records import Record
+
+
+class FeedstockFit(Record):
+    methane_m3_per_m3: float
+    rate_per_day: float
+
+
+class FitDay(Record):
+    day: str
+    measured_m3h: float
+    model_m3h: float
+
+
+class Fit(Record):
+    """Errors are mean absolute errors of a day's mean biogas flow, on the held-out days."""
+
+    feedstocks: dict[str, FeedstockFit]
+    base_methane_m3_per_day: float  # what no metered feed explains
+    learnt_days: int
+    held_out_from: str
+    held_out_days: int
+    error_m3h: float  # from feed alone
+    mean_error_m3h: float  # of always guessing the mean
+    day_ahead_error_m3h: float  # from feed and yesterday's miss
+    yesterday_error_m3h: float  # of guessing yesterday's flow
+    days: tuple[FitDay, ...]
+    snippet: str
+    notes: tuple[str, ...]
+
+
+class SetPoint(Record):
+    """A steady state. Energy and money are for a year; `revenue` is after running costs and before capital."""
+
+    temperature_c: float
+    retention_days: float
+    volume_m3: float
+    feed_m3_per_day: float
+    loading_kg_vs_per_m3d: float
+    yield_m3_per_kg_vs: float
+    energy_kwh: float
+    power_kwh: float
+    heat_kwh: float
+    capital: float
+    running_cost: float
+    levelised_cost_per_kwh: float
+    revenue: float
+    npv: float
+
+
+class Sensitivity(Record):
+    """The best set-point with one figure a fifth lower, and a fifth higher."""
+
+    figure: str
+    lower: SetPoint
+    higher: SetPoint
+
+
+class Optimum(Record):
+    goal: str
+    currency: str
+    best: SetPoint
+    by_temperature: tuple[SetPoint, ...]
+    sensitivity: tuple[Sensitivity, ...]
+    notes: tuple[str, ...]
+
+
+class Feeding(Record):
+    feed_m3: dict[str, tuple[float, ...]]  # by day
+    methane_m3: tuple[float, ...]
+    run_out_methane_m3: float  # after the last day, from a tank that began empty
+    total_methane_m3: float
+    methane_in_feed_m3: float
+    gas_worth: float
+    feed_cost: float  # with its heating, less gate fees
+    left_in_tank: float  # the worth of the change in what the tank holds
+    profit: float
+
+
+class FeedPlan(Record):
+    currency: str
+    start: str | None
+    schedule: Feeding
+    steady: Feeding
+    gain: float
+    methane_gain: float | None  # as a share
+    notes: tuple[str, ...]
+
+
+class Outcome(Record):
+    """Once the tank has settled. The figures from `units` on are for one month through the twin."""
+
+    feed_m3_per_day: dict[str, float]
+    temperature_c: float
+    retention_days: float | None
+    loading_kg_vs_per_m3d: float
+    biogas_m3h: float
+    heat_demand_kw: float
+    units: dict[str, int]
+    flare_m3: float
+    saving: float
+    cost: float
+    co2e_saved_kg: float
+    feed_cost: float
+
+
+class Trial(Record):
+    currency: str
+    month: str
+    before: Outcome
+    after: Outcome
+    gain: float  # the fall in the month's cost, feed included
+    methane_m3_per_day: tuple[float, ...]  # from the change on
+    acids_g_per_l: tuple[float, ...] | None
+    warnings: tuple[str, ...]
+    notes: tuple[str, ...]
