@@ -62,5 +62,12 @@ def peak_mb() -> float:
     return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
 
 
+def resident_mb(pid: int | str = "self") -> float:
+    """Of this process alone, or of another with all that it started. Shared pages count once for each."""
+    children = " ".join(path.read_text() for path in Path(f"/proc/{pid}/task").glob("*/children")).split()
+    own_mb = int(Path(f"/proc/{pid}/statm").read_text().split()[1]) * resource.getpagesize() / 2**20
+    return own_mb + (0 if pid == "self" else sum(map(resident_mb, children)))
+
+
 def report(what: str, value: float, target: float, unit: str = "s") -> None:
     print(f"{what:64} {value:9.3f} {unit:3} target {target:g}{'' if value < target else '  MISSED'}", flush=True)
