@@ -195,7 +195,7 @@ def test_muscatine_fitted_on_two_years_and_tried_on_the_third(tmp_path, shared):
         "feedstocks": [{"name": name} for name in columns],
     }  # its retention times x feed
     fit = twin.digester_fit(
-        write_plant(tmp_path, plant=zone, source=source, signals=signals, **tank), held_out_from="2022-01"
+        write_plant(tmp_path, plant=zone, source=source, signals=signals, **tank), hold_out_from="2022-01"
     )
     assert (fit.mean_error_m3h, fit.yesterday_error_m3h) == approx((63, 37), abs=0.5)
     assert fit.error_m3h <= 43

@@ -24,7 +24,7 @@ def fit(
     """Learn yields and rates from the plant's feed and gas."""
     from twin.reports import digester_sheets
 
-    result = twin.digester_fit(plant, held_out_from=hold_out_from)
+    result = twin.digester_fit(plant, hold_out_from=hold_out_from)
     show.study(result, digester_sheets.fit(result), report, as_json=as_json)
     if not as_json:
         show.heading("For the plant file, if you agree")

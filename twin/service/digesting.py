@@ -38,11 +38,11 @@ def _check_days(count: int) -> None:
         raise InputError(f"{count:,} days: choose 2 to {MAX_DAYS:,}.")
 
 
-def digester_fit(plant: PlantOrPath, *, held_out_from: str | None = None) -> Fit:
+def digester_fit(plant: PlantOrPath, *, hold_out_from: str | None = None) -> Fit:
     """Learns yields and rates from feed and gas, and tries them from that month on, or on the last quarter."""
     plant = as_plant(plant)
     digester_of(plant)
-    split = pd.Timestamp(f"{Month.parse(held_out_from)}-01") if held_out_from else None
+    split = pd.Timestamp(f"{Month.parse(hold_out_from)}-01") if hold_out_from else None
     return fitting.fit(plant, read_history(plant), split)
 
 
