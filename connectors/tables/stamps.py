@@ -34,6 +34,14 @@ def _halves(cell: str) -> tuple[str, str]:
     return cell, ""
 
 
+def _all_halves(cells: list[str]) -> list[list[str]]:
+    """Stamps of one length are cut at one place, which is much quicker."""
+    cut = cells[0].find(":") - 2
+    if cut > 0 and len(set(map(len, cells))) == 1 and set(map(itemgetter(cut + 2), cells)) == {":"}:
+        return [list(map(itemgetter(part), cells)) for part in (slice(cut), slice(cut, None))]
+    return list(map(list, zip(*map(_halves, cells), strict=True)))
+
+
 def is_stamp(cell: str) -> bool:
     day, clock = _halves(cell)
     return bool(parse_date(day) and parse_clock(clock))
@@ -64,28 +72,20 @@ class StampColumn:
             odd = [n for n, cell in enumerate(cells) if not _NUMERIC.fullmatch(cell)]
             self._blocks += [] if odd else [_from_numbers(cells)]
             return odd
-        cut = cells[0].find(":") - 2
-        if (
-            cut > 0 and len(set(map(len, cells))) == 1 and set(map(itemgetter(cut + 2), cells)) == {":"}
-        ):  # the usual, quickly
-            dates, clocks = (list(map(itemgetter(part), cells)) for part in (slice(cut), slice(cut, None)))
-        else:
-            dates, clocks = map(list, zip(*map(_halves, cells), strict=True))
-        if self._add(dates, clocks):
-            return []
-        return [n for n, cell in enumerate(cells) if not is_stamp(cell)]
-
-    def _add(self, dates: Sequence[str], clocks: Sequence[str]) -> bool:
+        # A long file gives each stamp once for every tag.
+        texts = np.array(cells, dtype=object)
+        is_new = np.append(True, texts[1:] != texts[:-1])
+        dates, clocks = _all_halves(texts[is_new].tolist())
         new_dates = [text for text in dict.fromkeys(dates) if text not in self._dates]
         new_clocks = [text for text in dict.fromkeys(clocks) if text not in self._clocks]
         if not all(map(parse_date, new_dates)) or not all(map(parse_clock, new_clocks)):
-            return False
-        codes = []
-        for known, new, texts in ((self._dates, new_dates, dates), (self._clocks, new_clocks, clocks)):
+            return [n for n, cell in enumerate(cells) if not is_stamp(cell)]
+        codes, places = [], is_new.cumsum() - 1
+        for known, new, halves in ((self._dates, new_dates, dates), (self._clocks, new_clocks, clocks)):
             known.update(zip(new, range(len(known), len(known) + len(new)), strict=True))
-            codes.append(np.fromiter(map(known.__getitem__, texts), np.int32, len(texts)))
+            codes.append(np.fromiter(map(known.__getitem__, halves), np.int32, len(halves))[places])
         self._blocks.append((codes[0], codes[1]))
-        return True
+        return []
 
     def _parsed_clocks(self) -> NDArray[np.float64]:
         return np.array([parse_clock(text) or Clock(0, 0) for text in self._clocks], dtype=float).reshape(-1, 2)

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
+import scipy  # loads scipy.stats, which is slow, only on first use
 from numpy.typing import NDArray
-from scipy.stats import theilslopes
 
 from twin.plant.settings import Plant, Unit
 from twin.records import Record
@@ -225,4 +225,4 @@ def _course(day: NDArray[np.int64], values: Floats) -> tuple[Floats, str | None]
 
 
 def _change(course: Floats, values: Floats) -> float:
-    return float(theilslopes(values, course).slope)
+    return float(scipy.stats.theilslopes(values, course).slope)

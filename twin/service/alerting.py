@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from connectors import webhook
+from twin.planning.calibration import fit_unit
 from twin.plant.clock import HOUR, hours_between, show
 from twin.plant.sources import REQUIRED_SIGNALS
 from twin.service.ledger import Ledger, stamp
@@ -52,8 +53,6 @@ def watch_flare(ledger: Ledger, recent: History, simulated: pd.DataFrame | None)
 
 def watch_drift(ledger: Ledger, history: History) -> None:
     """At most once a quarter for each unit."""
-    from twin.planning.calibration import fit_unit  # scipy.stats takes long to import
-
     table = history.at(hours_between(ledger.hour - _DRIFT_DAYS * 24 * HOUR, ledger.hour), filled=False)
     for unit in (unit for unit in ledger.plant.fleet if f"unit.{unit.name}.gas_m3h" in table):
         drift = fit_unit(ledger.plant, unit, table, np.random.default_rng(0)).drift
