@@ -2,6 +2,8 @@
 
 from itertools import cycle
 
+import pandas as pd
+
 from twin.digester.records import FeedPlan, Fit, Optimum, Outcome, SetPoint, Trial
 from twin.plant.service_set import describe
 from twin.reports.charts import BLUE, GREEN, GREY, ORANGE, PALETTE, Chart, Trace
@@ -20,9 +22,12 @@ _FIRST_DAYS = 14
 
 
 def fit(result: Fit) -> Sheet:
-    days = [day.day for day in result.days]
-    measured = Trace("Measured", days, [day.measured_m3h for day in result.days], "line", GREY)
-    model = Trace("From feed", days, [day.model_m3h for day in result.days], "line", BLUE)
+    known = {day.day: day for day in result.days}
+    days = pd.date_range(min(known), max(known)).strftime("%Y-%m-%d").tolist()  # so that gaps show
+    measured, model = (
+        Trace(name, days, [getattr(known.get(day), key, None) for day in days], "line", colour)
+        for name, key, colour in (("Measured", "measured_m3h", GREY), ("From feed", "model_m3h", BLUE))
+    )
     rows = [[name, n(one.methane_m3_per_m3, 1), n(one.rate_per_day, 3)] for name, one in result.feedstocks.items()]
     answer = (
         f"On {result.held_out_days} held-out days from {result.held_out_from}, feed alone gives the day's gas to "
@@ -49,7 +54,8 @@ def trial(result: Trial) -> Sheet:
             "Heat demand, kW": n(of.heat_demand_kw),
             "Units needed": describe(of.units),
             "Flared, m3": n(of.flare_m3),
-            f"Saving, {money}": n(of.saving),
+            f"Saving against grid supply, {money}": n(of.saving),
+            f"Cost of power and heat, {money}": n(of.cost),
             f"Feed cost less gate fees, {money}": n(of.feed_cost),
             "CO2e saved, t": n(of.co2e_saved_kg, 1, 1e-3),
         }
@@ -103,9 +109,7 @@ def optimum(result: Optimum) -> Sheet:
     parts: list[Grid | Chart] = [
         Grid("The best at each temperature, for a year", header, list(map(row, points))),
         Chart(title.format(money), [trace], x_title="Temperature, °C"),
-        Grid(
-            f"Sensitivity: the best set-point, and its {title.format(money)}", ["", "20% lower", "20% higher"], changes
-        ),
+        Grid(f"Sensitivity of the best set-point. {title.format(money)}", ["", "20% lower", "20% higher"], changes),
     ]
     answer = (
         f"For {words}, run at {best.temperature_c:g} C and {best.retention_days:.1f} days: "
@@ -129,8 +133,9 @@ def feed_plan(result: FeedPlan) -> Sheet:
         [str(day), *(n(m3[day - 1], 1) for m3 in free.feed_m3.values()), n(free.methane_m3[day - 1])]
         for day in days[:_FIRST_DAYS]
     ]
+    fill = int(free.run_out_methane_m3 > 0)  # it would dwarf the other days
     feeds = [
-        Trace(name, days[1:], m3[1:], "step", colour)
+        Trace(name, days[fill:], m3[fill:], "step", colour)
         for (name, m3), colour in zip(free.feed_m3.items(), cycle(PALETTE), strict=False)
     ]
     gas = [
@@ -139,7 +144,7 @@ def feed_plan(result: FeedPlan) -> Sheet:
     ]
     parts: list[Grid | Chart] = [
         Grid(f"Over {len(days)} days", ["", "Steady", "Scheduled"], totals),
-        Chart("Feed from day 2, m³ a day", feeds, x_title="Day"),
+        Chart(f"Feed{' after the fill' * fill}, m³ a day", feeds, x_title="Day"),
         Chart("Methane, m³ a day", gas, x_title="Day"),
         Grid(
             f"The first days{f', from {result.start}' * bool(result.start)}; --json has all",

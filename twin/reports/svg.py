@@ -68,7 +68,7 @@ def _chart(axes: Any, chart: Chart) -> None:
     across.grid(True)
     across.set_major_formatter(FuncFormatter(lambda value, _: f"{value:z,.10g}"))
     if labels:
-        ticks = range(0, len(labels), 1 if chart.horizontal else -(-len(labels) * max(map(len, labels)) // 90))
+        ticks = range(0, len(labels), 1 if chart.horizontal else -(-len(labels) * (max(map(len, labels)) + 2) // 90))
         along.set_ticks(ticks, [labels[tick] for tick in ticks])
     else:
         along.set_major_locator(MaxNLocator(8))

@@ -179,6 +179,8 @@ def digester_feed(plant: PlantOrPath, *, days_ahead: int = 365, from_empty: bool
         marginal = (worth(1.01 * usual_m3) - worth(usual_m3)) / (0.01 * usual_m3)
         pool_worth = marginal * rates / (rates + usual_m3d.sum() / spec.volume_m3)
     steady, schedule = Feeder(tank, days_ahead, worth, prices, None if from_empty else pools_m3, pool_worth).plan()
+    if stored := [f.name for f in tank.feedstocks if f.available_tonnes_per_year and f.max_m3_per_day is None]:
+        notes.append(f"The supply of {', '.join(stored)} is taken to keep until it is fed. If not, set max_m3_per_day.")
     unlimited = [
         feed.name for feed in tank.feedstocks if feed.available_tonnes_per_year is None and feed.max_m3_per_day is None
     ]
