@@ -81,3 +81,13 @@ def test_the_manuals_links_lead_somewhere():
     for page in (ROOT / "README.md", *ROOT.glob("docs/*.md")):
         for target in re.findall(r"\]\(([^)#]+)", page.read_text(encoding="utf-8")):
             assert (page.parent / target).exists(), f"{page.name}: {target}"
+
+
+def test_a_draft_takes_neither_natural_gas_for_biogas_nor_one_engine_for_all(tmp_path):
+    names = "Natural Gas (scfm),Digester Gas Pressure,Digester Gas (scfm),Engine 1 Load (%),Engine 1 kW,Engine 2 kW"
+    (tmp_path / "a.csv").write_text(f"time,{names},Site load kW\n2025-01-13 00:00{',1' * 7}\n")
+    signals = twin.load_plant(twin.init(tmp_path / "new", from_file=tmp_path / "a.csv", timezone="UTC")).signals
+    assert {name: (one.column, one.unit) for name, one in signals.items()} == {
+        "biogas_m3h": ("Digester Gas (scfm)", "scfm"),
+        "load_kw": ("Site load kW", "kW"),
+    }

@@ -72,6 +72,19 @@ SAME = {
     "utility": each("Gas,{t:%m/%d/%Y},{t:%H:%M},{t:%H}:59,{v}", "Name,A\n\nTYPE,DATE,START TIME,END TIME,flow\n"),
     "stamped at the end": each("{end},{v}", "Interval end,flow\n"),
     "long": each("other,{t},7,Good\nflow,{t},{v},Good\nflow,{t},999,Bad", "Tag,Time,Value,Quality\n"),
+    "OPC quality": each("flow,{t},{v},192\nflow,{t:%F %H}:30,999,0", "Tag,Time,Value,Quality\n"),
+    "quality 0 for good": each("flow,{t},{v},0", "Tag,Time,Value,Quality\n"),
+    "WinCC": each(
+        '"flow";"{t:%d.%m.%Y %T}";{v};1\n"other";"{t:%d.%m.%Y %T}";7;1', "VarName;TimeString;VarValue;Validity\n"
+    ),
+    "column of units": each("{t},{v}e3,l/h,1.20", "time,flow,Units,Cost\n"),
+    "amounts with an inclusive end": each("{t:%F},{t:%H:%M},{t:%H}:59,{v},m3", "Date,Start,End,flow,Unit\n"),
+    "bars in the cells": each('"{t}","BZN|DE-LU","{v}"', '"time","Area","flow"\n'),
+    "Java": table("%a %b %d %H:%M:%S CET %Y"),
+    "hhmm": table("%F|%H%M", header="Date,Time,flow"),
+    "share of the day": "Date,Time,flow\n"
+    + "\n".join(f"{t:%F},{t.hour / 24},{v}" for t, v in zip(TIMES, VALUES, strict=True)),
+    "three decimals after a comma": table("%d.%m.%Y %H:%M", ";", lambda v: f"{v:.3f}".replace(".", ",")),
     "line protocol": each('gas,site=a\\ b flow={v},note="x y",n=1i {s}000000000', "# DML\n"),
     "annotated": each(
         ",,0,{t:%Y-%m-%dT%H:%M}:00+01:00,{v},flow,gas",
@@ -191,3 +204,40 @@ def test_a_workbook_that_would_fill_the_memory_is_refused(tmp_path, monkeypatch)
 def test_numbers_survive_any_marks(value, marks):
     point, comma, _ = parse(f"{value:,.2f}".translate(str.maketrans(",.", marks)))
     assert (point if marks[1] == "." else comma) == approx(value, abs=0.0051)
+
+
+@pytest.mark.parametrize("text", ["HourUTC,flow\n{}:00,1\n{}:30,1", "time,Time zone,flow\n{}:00,UTC,1\n{}:30,UTC,1"])
+def test_stamps_that_say_utc_are_utc(tmp_path, text):
+    hourly = one_signal(tmp_path, text.replace("{}", "2025-07-01 10"), column="flow").hourly
+    assert hourly.index[0] == pd.Timestamp("2025-07-01T10:00Z")
+
+
+@pytest.mark.parametrize(("name", "per_hour"), [("Hour", 1), ("Settlement Period", 2), ("Interval", 4)])
+@pytest.mark.parametrize(("first", "hours"), [("2025-03-29", [24, 23, 24]), ("2025-10-25", [24, 25, 24])])
+def test_an_exchanges_periods_count_real_time_from_midnight(tmp_path, name, per_hour, first, hours):
+    days = zip(pd.date_range(first, periods=3), hours, strict=True)
+    stamps = [f"{day:%F},{n + 1}" for day, count in days for n in range(count * per_hour)]
+    text = "\n".join([f"Date,{name},flow", *(f"{stamp},{n // per_hour}" for n, stamp in enumerate(stamps))])
+    hourly = one_signal(tmp_path, text, column="flow").hourly.biogas_m3h
+    assert (hourly.index[0], hourly.tolist()) == (pd.Timestamp(first, tz="Europe/Berlin"), list(range(sum(hours))))
+
+
+@pytest.mark.parametrize(
+    ("column", "keys", "m3h"),
+    [
+        ("Gas in m3", {}, 96),
+        ("gas_m3_per_day", {}, 1),
+        ("Gas MSCFD", {}, 26.791),  # a standard cubic foot is 0.026791 normal m3
+        ("gas_m3", {"kind": "rate"}, 24),
+        ("gas_m3_per_day", {"scale": 1 / 24}, 1),
+    ],
+)
+def test_a_unit_at_the_end_of_a_name_counts_unless_the_plant_file_says_otherwise(tmp_path, column, keys, m3h):
+    text = f"time,{column}\n" + "\n".join(f"2025-07-01 10:{minute:02},24" for minute in range(0, 60, 15))
+    assert one_signal(tmp_path, text, column=column, **keys).signals["biogas_m3h"].mean == approx(m3h, rel=1e-4)
+
+
+def test_a_stated_unit_that_is_unknown_is_named(tmp_path):
+    assert "'furlongs' is ignored" in str(
+        one_signal(tmp_path, table(header="time,flow (furlongs)"), column="flow").notes
+    )

@@ -26,12 +26,16 @@ _PARTS = {
     "hour": r"hour( ?(ending|beginning|of day))?|hr|hh|he|stunde|heure|hora",
     "minute": r"minutes?|min",
 }
-_VALUE = re.compile(r"(raw |avg |mean )?(values?|val|reading|wert|messwert|valeur|valor|waarde)")
+_VALUE = re.compile(r"(raw |avg |mean |var ?|tag ?)?(values?|val|reading|wert|messwert|valeur|valor|waarde)")
 _TAG = re.compile(
-    r"field|tag ?(name|id)?|series|(item|point|signal|sensor|variable|channel|metric|parameter)? ?(name|id)?"
+    r"field|tag ?(name|id)?|series|(item|point|signal|sensor|var|variable|channel|metric|parameter)? ?(name|id)?"
 )
 _QUALITY = re.compile(r"(opc |data )?(quality|status|qualität)")
 _UNIT = re.compile(r"(eng ?)?(units?|uom|einheit)")
+_DAY_NUMBER = re.compile(
+    rf"{_PARTS['hour']}|time|(uhr)?zeit|hhmm|sp|(settlement|trading|delivery)? ?(periodo?|interval)( ?(no|number|id))?"
+)
+_ZONE = re.compile(r"(time|zeit) ?zone.*|zone|tz")
 _FLUX_OWN = ("", "result", "table", "_start", "_stop")
 
 
@@ -44,6 +48,7 @@ class Layout:
     start: list[int] = field(default_factory=list)
     end: list[int] = field(default_factory=list)
     by_parts: bool = False  # `start` holds year, month, day, hour and minute, as far as they exist
+    day_number: int | None = None  # the second column of `start`, if the time of day is a plain number
     stamped_at_end: bool = False
     in_utc: bool = False
     data: list[int] = field(default_factory=list)
@@ -52,6 +57,7 @@ class Layout:
     value: int | None = None
     quality: int | None = None
     unit: int | None = None
+    unit_of: int | None = None  # the column that `unit` describes
     other_tags: list[int] = field(default_factory=list)
 
 
@@ -151,15 +157,30 @@ def _find_times(layout: Layout, columns: list[list[str]], chosen: list[int]) -> 
             clocks or [parts[p] for p in ("hour", "minute") if p in parts and "hour" in parts],
             bool(clocks),
         )
+        if not clocks and "minute" not in parts:
+            _find_day_number(layout, columns, [n for n in among if chosen or _DAY_NUMBER.fullmatch(names[n])])
     else:
         raise NoTableError(
             f"none of its columns ({', '.join(layout.names[:10])}) holds dates that can be read. "
             "Write times like 2025-03-01 14:00, or name their column with time_column in [source]"
         )
     words = plain(" ".join(layout.names[n] for n in layout.start))
-    layout.in_utc = bool(re.search(r"\b(utc|gmt)\b(?! ?[+-])", words))
+    zones = {plain(cell) for n, name in enumerate(names) if _ZONE.fullmatch(name) for cell in columns[n]}
+    layout.in_utc = zones == {"utc"} or bool(re.search(r"(\butc|utc\b|gmt\b)(?! ?[+-])", words))
     layout.stamped_at_end = not layout.end and bool(_END.search(words))
     return {*stamps, *clocks, *layout.start}
+
+
+def _find_day_number(layout: Layout, columns: list[list[str]], among: list[int]) -> None:
+    day = layout.start[0]
+    counted = [n for n in among if n != day and len(set(columns[n])) > 1 and _mostly(numbers.parse, columns[n])]
+    days_repeat = counted and len(set(columns[day])) < len(columns[counted[0]])
+    if days_repeat and not layout.end and not _has_clocks(columns[day]):
+        layout.start, layout.day_number = [day, counted[0]], counted[0]
+
+
+def _has_clocks(stamps: list[str]) -> bool:
+    return any(":" in cell and not cell.endswith(("T00:00:00", " 00:00:00")) for cell in stamps)
 
 
 def _pair_up(layout: Layout, columns: list[list[str]], stamps: list[int], clocks: list[int], are_clocks: bool) -> None:
@@ -173,7 +194,7 @@ def _pair_up(layout: Layout, columns: list[list[str]], stamps: list[int], clocks
         key=lambda n: (ends(n), not _mostly(lambda cell: re.search(r":\d\d ?(Z|[+-]\d\d:?\d\d)$", cell), columns[n])),
     )
     day, end_day = stamps[0], next((n for n in stamps[1:] if ends(n) and not ends(stamps[0])), None)
-    if any(":" in cell and not cell.endswith(("T00:00:00", " 00:00:00")) for cell in columns[day]) or not clocks:
+    if _has_clocks(columns[day]) or not clocks:
         layout.start, layout.end = [day], [] if end_day is None else [end_day]
     elif not are_clocks:
         layout.start = [day, *clocks]
@@ -192,15 +213,16 @@ def _find_values(layout: Layout, columns: list[list[str]], rest: list[int], want
         return next((n for n in among if pattern.fullmatch(names[n])), None)
 
     texts = [n for n in rest if columns[n] and _mostly(lambda cell: not numbers.parse(cell), columns[n])]
-    figures = [n for n in rest if n not in texts and columns[n]]
+    layout.quality = first(_QUALITY, [n for n in rest if n in texts or "status" not in names[n]])
+    figures = [n for n in rest if n not in texts and n != layout.quality and columns[n]]
     value = first(_VALUE, rest)
     value = figures[0] if value is None and len(figures) == 1 else value
     others = [n for n in rest if n != value]
     named = sorted((n for n in others if _TAG.fullmatch(names[n])), key=lambda n: names[n] != "field")
-    layout.quality = first(_QUALITY, texts)
+    if (unit := first(_UNIT, texts)) is not None:
+        layout.unit, layout.unit_of = unit, next((n for n in (value, unit - 1) if n in figures), None)
     if value is None or any(matches(name, [layout.names[value]]) for name in wanted):
         return
-    layout.unit = first(_UNIT, texts)
     holding = [n for n in others if any(matches(name, columns[n]) for name in wanted)]
     tags = (
         holding
@@ -208,7 +230,7 @@ def _find_values(layout: Layout, columns: list[list[str]], rest: list[int], want
         or [n for n in texts if n not in (value, layout.quality, layout.unit) and _VALUE.fullmatch(names[value])]
     )
     if tags:
-        layout.tag, layout.value = tags[0], value
+        layout.tag, layout.value, layout.unit_of = tags[0], value, value
         layout.other_tags = [n for n in others if n != tags[0]] if layout.names[tags[0]] == "_field" else []
 
 

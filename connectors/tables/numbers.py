@@ -88,7 +88,8 @@ class NumberColumn:
             self._ambiguous = f"{cell!r} on line {line}"
         return point, comma
 
-    def values(self, marks_elsewhere: set[str], separator: str) -> Floats:
+    def values(self, marks_elsewhere: set[str], customary: str) -> Floats:
+        """`customary` is a mark that in this file can only be decimal."""
         marks = set(self.proofs) | ({self._decimal} if self._decimal else set())
         if len(marks) > 1:
             shown = " and ".join(self.proofs.values()) + (f' with decimal = "{self._decimal}"' if self._decimal else "")
@@ -98,7 +99,7 @@ class NumberColumn:
                 f"'{self.name}' mixes units ({', '.join(sorted(self.units)[:4])}). Export it unformatted"
             )
         if not marks and self._ambiguous:
-            marks = marks_elsewhere or ({"."} if separator == "," and "," not in self._ambiguous else set())
+            marks = marks_elsewhere or {customary} & set(self._ambiguous)
             if len(marks) != 1:
                 raise BadInputError(
                     f"under '{self.name}', {self._ambiguous} may have a decimal mark or a thousands mark. "

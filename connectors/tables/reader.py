@@ -10,6 +10,7 @@ from connectors.errors import BadInputError
 from connectors.series import Millis, Series, matches, plain, split_unit
 from connectors.tables import line_protocol
 from connectors.tables.blocks import Block
+from connectors.tables.day_numbers import InDay, in_day
 from connectors.tables.layout import Layout, Row, joined, split_span
 from connectors.tables.numbers import NumberColumn, marks_in, parse
 from connectors.tables.stamps import DAY_MS, StampColumn, Wall, to_utc
@@ -17,6 +18,7 @@ from connectors.tables.stamps import DAY_MS, StampColumn, Wall, to_utc
 MAX_SERIES = 20_000
 Key = str  # the cells that name a series
 _JOINT = "\0"
+_OPC_GOOD = "192"
 
 
 @dataclass(frozen=True)
@@ -39,7 +41,7 @@ class TableReader:
         self._tags = list(
             dict.fromkeys(layout.other_tags + [n for n in layout.data if names[n] in options.tag_columns])
         )
-        self._key_columns = [n for n in (layout.tag, layout.unit if layout.tag is not None else None) if n is not None]
+        self._key_columns = [n for n in (layout.tag, layout.unit) if n is not None]
         self._key_columns += self._tags
         columns = [layout.value] if layout.value is not None else self._wide_columns()
         self._numbers = {n: NumberColumn(names[n], options.decimal) for n in columns}
@@ -47,7 +49,8 @@ class TableReader:
         self._codes: list[NDArray[np.int32]] = []
         self._starts, self._ends = StampColumn(), StampColumn()
         self._last_days, self._skipped = ["", ""], 0
-        self._has_end = bool(layout.end)
+        self._has_end, self._opc_codes = bool(layout.end), False
+        self._day_numbers: list[float] = []
 
     def _wide_columns(self) -> list[int]:
         names = self._layout.names
@@ -96,6 +99,8 @@ class TableReader:
         parts = [block.columns[n] for n in (self._layout.start, self._layout.end)[side]]
         if len(parts) == 1:
             return parts[0]
+        if self._layout.day_number is not None:  # the numbers are added once all have been seen
+            parts[1] = ["0" if _day_number(cell) is not None else cell.strip() or "?" for cell in parts[1]]
         stamps, self._last_days[side] = joined(self._layout, parts, self._last_days[side])
         return stamps
 
@@ -130,7 +135,10 @@ class TableReader:
         if self._key_columns:
             self._codes.append(np.fromiter(map(self._keys.__getitem__, self._keys_of(block)), np.int32))
         qualities = () if self._layout.quality is None else block.columns[self._layout.quality]
-        bad = set(filter(_is_bad, set(qualities)))
+        self._opc_codes = self._opc_codes or _OPC_GOOD in qualities
+        bad = {quality for quality in set(qualities) if _is_bad(quality, self._opc_codes)}
+        if (number := self._layout.day_number) is not None:
+            self._day_numbers += (_day_number(cell) or 0.0 for cell in block.columns[number])
         for n, column in self._numbers.items():
             cells = block.columns[n]
             if bad:
@@ -141,8 +149,9 @@ class TableReader:
         layout, options = self._layout, self._options
         if not self._numbers:
             return
-        at_end = options.stamp == "end" if options.stamp else layout.stamped_at_end or self._starts.ends_days_at_24
-        span_ms, wall = self._starts.span_ms(), self._starts.wall(options.date_order)
+        span_ms, (wall, clock) = self._starts.span_ms(), self._wall()
+        at_end = options.stamp == "end" if options.stamp else layout.stamped_at_end or clock.ends_days_at_24
+        at_end = at_end and not clock.elapsed
         length_ms = np.full(len(wall.ms), span_ms) if span_ms else None
         if self._has_end:
             length_ms = self._ends.wall(options.date_order).ms - wall.ms
@@ -151,15 +160,19 @@ class TableReader:
         marks = marks_in(sample).union(*(column.proofs for column in self._numbers.values()))
         codes = np.concatenate(self._codes or [np.empty(0, np.int32)])
         groups = [(key, np.flatnonzero(codes == code)) for key, code in self._keys.items() if code >= 0]
-        values = {n: column.values(marks, separator) for n, column in self._numbers.items()}
+        # Where dates have dots, no comma marks thousands. Where commas separate, a bare point is decimal.
+        customary = "," if self._starts.has_dotted_dates and separator != "," else "." if separator == "," else ""
+        values = {n: column.values(marks, customary) for n, column in self._numbers.items()}
         for key, rows in groups if self._key_columns else [("", slice(None))]:
             cells = dict(zip(self._key_columns, _parts(key), strict=False))
             time_ms, skipped = self._in_utc(Wall(wall.ms[rows], wall.offset_s[rows]), at_end)
+            if clock.elapsed:
+                time_ms, skipped = time_ms + clock.ms[rows], np.zeros_like(skipped)
             for n, column in self._numbers.items():
                 name = layout.names[n] if layout.tag is None else cells[layout.tag]
                 stated = [
                     *column.units,
-                    cells.get(layout.unit or -1),
+                    cells[layout.unit] if layout.unit is not None and n == layout.unit_of else None,
                     split_unit(name)[1],
                     split_unit(layout.names[n])[1],
                 ]
@@ -178,11 +191,22 @@ class TableReader:
                     self._skipped + int(lost.sum()),
                 )
 
+    @property
+    def _zone(self) -> str:
+        return "UTC" if self._layout.in_utc and not self._options.zone_is_stated else self._options.zone
+
+    def _wall(self) -> tuple[Wall, InDay]:
+        number = self._layout.day_number
+        wall = self._starts.wall(self._options.date_order, has_clock=number is not None)
+        if number is None:
+            return wall, InDay(wall.ms[:0], ends_days_at_24=self._starts.ends_days_at_24)
+        clock = in_day(self._layout.names[number], np.array(self._day_numbers), wall, self._zone)
+        return wall if clock.elapsed else wall._replace(ms=wall.ms + clock.ms), clock
+
     def _in_utc(self, wall: Wall, at_end: bool) -> tuple[Millis, NDArray[np.bool_]]:
-        zone = "UTC" if self._layout.in_utc and not self._options.zone_is_stated else self._options.zone
-        time_ms, skipped = to_utc(wall, zone)
+        time_ms, skipped = to_utc(wall, self._zone)
         if at_end:  # an interval can end at 02:00 on the day that 02:00 becomes 03:00, and some files say 03:00
-            before_ms, skipped_before = to_utc(Wall(wall.ms - 1, wall.offset_s), zone)
+            before_ms, skipped_before = to_utc(Wall(wall.ms - 1, wall.offset_s), self._zone)
             if not (skipped_before & ~skipped).any():
                 return before_ms + 1, skipped_before
         return time_ms, skipped
@@ -192,7 +216,15 @@ def _parts(key: Key) -> list[str]:
     return [cell.strip() for cell in key.split(_JOINT)]
 
 
-def _is_bad(quality: str) -> bool:
+def _day_number(cell: str) -> float | None:
+    point, comma, unit = parse(cell) or (None, None, "")
+    return None if unit else comma if point is None else point
+
+
+def _is_bad(quality: str, opc_codes: bool) -> bool:
+    """In OPC's codes 0 is bad, but some historians write 0 for good."""
+    if quality.strip().isdecimal():
+        return opc_codes and int(quality) < 64
     return plain(quality).startswith(("bad", "invalid", "fault", "error", "ungültig"))
 
 

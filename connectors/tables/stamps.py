@@ -20,13 +20,15 @@ _EXCEL_EPOCH_DAYS = 25_569
 _FIRST_MS, _LAST_MS = 365 * DAY_MS, 84_000 * DAY_MS  # 1971 to 2199
 _NUMERIC = re.compile(r"\s*(\d{5}([.,]\d+)?|\d{9,19}([.,]\d+)?|\d\.\d+e\+?\d+)(e0)?\s*", re.IGNORECASE)
 _COMPACT = re.compile(r"\s*((?:19|20)\d{6})[T _]?(\d\d)(\d\d)(\d\d)?(Z|[+-]\d{4})?\s*")
+_YEAR_LAST = re.compile(r"(\D+ \d\d?) (\d\d:\d\d:\d\d(?: [A-Z]+)?) (\d{4})\s*")  # as Java and Unix write it
 _ODD_CLOCK = re.compile(r"(.{6,}?)[ T]+(\d{1,2}[.h]\d\d(?:\.\d\d)?|\d{1,2}(?: ?[ap]m)?)\s*", re.IGNORECASE)
 
 
 def _halves(cell: str) -> tuple[str, str]:
     """A stamp's date and clock."""
     if (cut := cell.find(":") - 2) > 0:
-        return cell[:cut], cell[cut:]
+        last = _YEAR_LAST.fullmatch(cell)
+        return (f"{last[1]} {last[3]}", last[2]) if last else (cell[:cut], cell[cut:])
     if compact := _COMPACT.fullmatch(cell):
         return compact[1], f"{compact[2]}:{compact[3]}:{compact[4] or '00'}{compact[5] or ''}"
     if (odd := _ODD_CLOCK.fullmatch(cell)) and len(re.findall(r"\d+|[a-z]{3,}", odd[1].lower())) > 2:
@@ -36,7 +38,7 @@ def _halves(cell: str) -> tuple[str, str]:
 
 def _all_halves(cells: list[str]) -> list[list[str]]:
     """Stamps of one length are cut at one place, which is much quicker."""
-    cut = cells[0].find(":") - 2
+    cut = 0 if _YEAR_LAST.fullmatch(cells[0]) else cells[0].find(":") - 2
     if cut > 0 and len(set(map(len, cells))) == 1 and set(map(itemgetter(cut + 2), cells)) == {":"}:
         return [list(map(itemgetter(part), cells)) for part in (slice(cut), slice(cut, None))]
     return list(map(list, zip(*map(_halves, cells), strict=True)))
@@ -95,6 +97,10 @@ class StampColumn:
         clock_ms = self._parsed_clocks()[:, 0]
         return bool((clock_ms == DAY_MS).any() and not (clock_ms == 0).any())
 
+    @property
+    def has_dotted_dates(self) -> bool:
+        return bool(self._dates) and all(text.count(".") >= 2 for text in self._dates)
+
     def span_ms(self) -> int | None:
         """'00:00-01:00' reads like a time with an offset. It is a span if every such stamp has the same length."""
         clock_ms, offset_ms = self._parsed_clocks().T
@@ -102,10 +108,11 @@ class StampColumn:
         same = len(set(offset_ms)) > 2 and np.mean(lengths == np.median(lengths)) > 0.8
         return int(np.median(lengths)) if same else None
 
-    def wall(self, date_order: str | None) -> Wall:
+    def wall(self, date_order: str | None, *, has_clock: bool = False) -> Wall:
         clock_ms, offset_ms = self._parsed_clocks().T
         offsets_s = (offset_ms * (np.nan if self.span_ms() else 1e-3)).astype(np.float32)
-        days = np.array(days_of(list(self._dates), date_order, len(self._clocks) > 1) if self._dates else [], np.int64)
+        has_clock = has_clock or len(self._clocks) > 1
+        days = np.array(days_of(list(self._dates), date_order, has_clock) if self._dates else [], np.int64)
         walls = [
             block
             if isinstance(block, Wall)

@@ -98,6 +98,7 @@ def separator(head: list[str]) -> str:
     for sign in "\t;|,":
         widths = Counter(len(next(csv.reader([line[:100_000]], delimiter=sign), [])) for line in head if line.strip())
         scores[sign] = max((count for width, count in widths.items() if width > 1), default=0)
+    scores["|"] *= scores["|"] >= scores[","]  # else it is in the cells alone, as in "BZN|DE-LU"
     return next(sign for sign, score in scores.items() if score >= 0.8 * max(scores.values()))
 
 

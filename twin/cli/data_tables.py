@@ -32,7 +32,7 @@ def check(result: Check) -> None:
     ]
     show.table(["Signal", "From", "To", "Step", "Hours", "Cover %", "Mean"], rows, words=4)
     for name, signal in result.signals.items():
-        read_as = [f"Read from '{signal.column}' as {signal.kind}, in {signal.unit or 'its own unit'}."]
+        read_as = [f"Read from '{signal.column}' as {signal.kind}, in {signal.unit or 'the unit that ends its name'}."]
         lines = read_as if signal.unit or signal.column not in (name, None) else []
         lines += [
             f"{f.count:,} x {f.kind}{f', first at {clock(f.first)}' if f.first else ''}: {f.action}."

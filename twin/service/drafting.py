@@ -8,7 +8,7 @@ from pathlib import Path
 
 from connectors.errors import BadInputError
 from connectors.files import Options, read_file
-from connectors.series import plain
+from connectors.series import plain, split_unit
 from twin.plant.settings import Plant
 from twin.plant.sources import REQUIRED_SIGNALS
 from twin.service.edge import own_errors
@@ -26,7 +26,14 @@ _WORDS = {
     "grid_export_kw": r"export|einspeis",
     "grid_import_kw": r"import|bezug|purchase",
     "chp_kw": r"chp|bhkw|generat|cogen|engine|erzeug",
-    "load_kw": r"load|last|demand|consum|verbrauch|^kwh?$",
+    "load_kw": r"load|last|demand|consum|verbrauch|total kw|^kwh?$",
+}
+_OTHER = r"pressure|druck|temp"
+_ENGINE = r"chp|bhkw|cogen|engine|motor"
+_NEVER = {
+    "biogas_m3h": rf"{_OTHER}|{_ENGINE}|natural|erdgas|flare|fackel|holder|speicher|h2s",
+    "heat_demand_kw": rf"{_OTHER}|{_ENGINE}",
+    "load_kw": rf"{_OTHER}|{_ENGINE}|heat|w[aä]e?rme",
 }
 
 
@@ -62,9 +69,23 @@ def _guessed(plant: Plant, names: list[str]) -> dict[str, str]:
     guesses = {own[plain(name)]: name for name in names if plain(name) in own}
     for signal, words in _WORDS.items():
         free = [name for name in names if name not in guesses.values() and re.search(words, plain(name))]
-        if free and signal not in guesses:
+        free = [name for name in free if not re.search(_NEVER.get(signal, _OTHER), plain(name))]
+        # A column's own unit speaks for it, or against it.
+        fitting = [name for name in free if _unit(plant, signal, name, split_unit(name)[1])]
+        free = fitting or [name for name in free if not _in_another_unit(plant, split_unit(name)[1] or "")]
+        # One of several engines' meters would pass for the whole plant's.
+        if free and signal not in guesses and (signal != "chp_kw" or len(free) == 1):
             guesses[signal] = free[0]
     return guesses
+
+
+def _in_another_unit(plant: Plant, stated: str) -> bool:
+    return any(measures.understood(plant, signal, stated) for signal in ("biogas_m3h", "holder_m3"))
+
+
+def _unit(plant: Plant, signal: str, column: str, stated: str | None) -> str | None:
+    fits = stated and measures.understood(plant, signal, stated)
+    return stated if fits else measures.unit_in_name(plant, signal, column)
 
 
 def _table(plant: Plant, signal: str, column: str | None, stated: str | None) -> list[str]:
@@ -78,8 +99,7 @@ def _table(plant: Plant, signal: str, column: str | None, stated: str | None) ->
         ]
     if plain(column) == plain(signal):
         return []
-    written = [stated, *reversed(re.split(r"[\s_]+", column))]
-    unit = next((text for text in written if text and measures.understood(plant, signal, text)), None)
+    unit = _unit(plant, signal, column, stated)
     unit_line = (
         f"unit = {_quoted(unit)}   # GUESSED"
         if unit

@@ -5,12 +5,12 @@ from pathlib import Path
 
 import numpy as np
 
-from connectors.series import Series, split_unit
+from connectors.series import Series
 from twin.errors import InputError
 from twin.plant.settings import Plant
 from twin.records import Record
 from twin.service.edge import PathText, PlantOrPath, as_plant, influx_server
-from twin.service.reading import as_readings, column_of, from_files, place_of, signal_of
+from twin.service.reading import as_readings, column_of, from_files, place_of, signal_of, unit_of_column
 from twin.signals.quality import Quality
 from twin.signals.resample import Readings, in_order
 
@@ -45,7 +45,7 @@ def _raw(plant: Plant, name: str, parts: list[Series]) -> Readings:
     """InfluxDB keeps a time and a value. Whatever else the file said must be in the plant file, or it is lost."""
     signal, quality = signal_of(plant, name), Quality("", "")
     readings = as_readings(plant, name, parts, quality)
-    if quality.unit and not signal.unit and split_unit(column_of(plant, name))[1] != quality.unit:
+    if quality.unit and not signal.unit and unit_of_column(plant, name, column_of(plant, name)) != quality.unit:
         raise InputError(
             f'{plant.path}: the file gives {name} in {quality.unit}. Add unit = "{quality.unit}" to [signals.{name}].'
         )

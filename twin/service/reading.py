@@ -23,7 +23,7 @@ from twin.signals import measures
 from twin.signals.building import can_derive_load, to_history
 from twin.signals.history import History
 from twin.signals.plausibility import doubts
-from twin.signals.quality import Finding, Quality
+from twin.signals.quality import UNKNOWN_UNIT, Finding, Quality
 from twin.signals.resample import Readings
 
 MAX_FILES = 5_000
@@ -177,7 +177,7 @@ def _from_influx(plant: Plant, settings: InfluxSettings, names: list[str], span:
 def as_readings(plant: Plant, name: str, parts: Sequence[Series], quality: Quality) -> Readings:
     signal = signal_of(plant, name)
     changes = [_conversion(plant, name, part, quality) for part in parts]
-    is_amount = changes[0].is_amount if quality.unit else signal.kind in ("interval", "counter")
+    is_amount = any(change.is_amount for change in changes) if quality.unit else signal.kind in ("interval", "counter")
     if quality.unit and signal.kind and is_amount == (signal.kind == "rate"):
         fitting = 'kWh and m3 need "interval" or "counter"; kW and m3/h need "rate"'
         raise InputError(
@@ -211,13 +211,26 @@ def _conversion(plant: Plant, name: str, series: Series, quality: Quality) -> me
     if unit := signal_of(plant, name).unit:
         quality.unit = unit
         return measures.conversion(plant, name, unit)
-    stated = series.unit or split_unit(series.name)[1]
+    stated = series.unit or unit_of_column(plant, name, series.name)
     if stated and (change := measures.understood(plant, name, stated)):
         quality.unit = stated
         return change
     if stated and any(measures.understood(plant, other, stated) for other in ("biogas_m3h", "load_kw")):
         return measures.conversion(plant, name, stated)
+    if stated and not any(finding.kind == UNKNOWN_UNIT for finding in quality.findings):
+        done = f"'{stated}' is ignored. Set unit in [signals.{name}]"
+        quality.findings.append(Finding(UNKNOWN_UNIT, 1, None, done))
     return measures.Conversion()
+
+
+def unit_of_column(plant: Plant, name: str, column: str) -> str | None:
+    """Without brackets it is less sure, so it gives way to whatever else the plant file says of the signal."""
+    signal = signal_of(plant, name)
+    if (stated := split_unit(column)[1]) or signal.scale != 1 or plain(column) == plain(name):
+        return stated
+    unit = measures.unit_in_name(plant, name, column)
+    conflicts = unit and signal.kind and measures.conversion(plant, name, unit).is_amount == (signal.kind == "rate")
+    return None if conflicts else unit
 
 
 def _same_money(written: str, currency: str) -> bool:

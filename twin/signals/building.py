@@ -10,7 +10,7 @@ from twin.plant.settings import Plant
 from twin.plant.sources import PRICE_SIGNALS, REQUIRED_SIGNALS
 from twin.signals.history import History, generation_kw
 from twin.signals.measures import Conversion, conversion
-from twin.signals.quality import HOUR_MS, Floats, Quality, screened
+from twin.signals.quality import HOUR_MS, UNKNOWN_UNIT, Floats, Quality, screened
 from twin.signals.resample import Readings, Spans, hourly_means, in_order, last_values, spans
 
 
@@ -108,6 +108,7 @@ def _labels(qualities: dict[str, Quality]) -> list[str]:
             notes.append(
                 f"{name} has differing values at {conflicts:,} stamps. If they are several meters, pick one with tags."
             )
+        notes += [f"Unknown unit of {name}: {one.action}." for one in quality.findings if one.kind == UNKNOWN_UNIT]
         if quality.source == "derived":
             notes.append(f"Derived: {name} is {quality.column}.")
     return notes

@@ -52,7 +52,9 @@ cfd = ft3 / d
 scfm = scf / min
 scfh = scf / h
 scfd = scf / d
-mmscfd = mmcf / d
+mcfh = mcf / h = mscfh = kscfh
+mcfd = mcf / d = mscfd = kscfd = kcfd
+mmscfd = mmcf / d = mmcfd
 gpd = gal / d
 gpm = gal / min
 mgd = 1e6 gal / d
@@ -124,6 +126,15 @@ def understood(plant: Plant, signal: str, unit: str) -> Conversion | None:
         share = 0.01 if re.match(r"(vol-?)?%|percent|pct", text) else 1.0 if text in ("1", "-", "fraction") else None
         return Conversion(share * (plant.holder.capacity_m3 if signal == "holder_m3" else 1)) if share else None
     return _physical(plant.gas, signal, text)
+
+
+def unit_in_name(plant: Plant, signal: str, name: str) -> str | None:
+    """The last words of 'Load in kWh' or 'gas_m3_per_day', if they are a unit for this signal."""
+    words = [word for word in re.split(r"[\s_]+", name) if word and word.lower() not in ("per", "pro")]
+    for unit in ("/".join(words[-2:]), *words[-1:]):
+        if len(unit) > 1 and (found := understood(plant, signal, unit)) and len(found.currency or "") <= 3:
+            return unit
+    return None
 
 
 def _physical(gas: Gas, signal: str, unit: str) -> Conversion | None:

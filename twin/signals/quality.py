@@ -14,6 +14,7 @@ from twin.plant.sources import PRICE_SIGNALS
 Millis = NDArray[np.int64]
 Floats = NDArray[np.float64]
 
+UNKNOWN_UNIT = "unknown unit"
 HOUR_MS = 3_600_000
 _ZERO_DRIFT = 0.02  # of the usual value: how far below zero a meter at rest may read
 _ABSURD = 100  # times the 99th percentile

@@ -17,6 +17,7 @@ HOLD_HOURS = 12.0
 _SLACK = 1.5  # a step this much longer than those around it still has no gap in it
 _REGULAR_SHARE = 0.7
 _QUARTER_MS = 900_000
+_LAST_TICKS_MS = (1, 1000, 60_000, 24 * HOUR_MS)  # "00:00 to 00:14" and "1 to 31 May" include their ends
 
 
 @dataclass(frozen=True)
@@ -112,6 +113,8 @@ def _last_length(start_ms: int, usual_ms: int, zone: str) -> int:
 def _stated_lengths(length_ms: Millis, steps_ms: Millis) -> Millis:
     """From and to are read off the clock, so they are an hour out where the clock changes."""
     length_ms = np.where(length_ms > 0, length_ms, int(np.median(length_ms[length_ms > 0])))
+    if len(steps_ms) and (short_ms := int(np.median(steps_ms - length_ms[:-1]))) in _LAST_TICKS_MS:
+        length_ms = length_ms + short_ms * (short_ms < np.median(length_ms))
     to_next_ms = np.append(steps_ms, length_ms[-1])
     longer_day = (to_next_ms - length_ms == HOUR_MS) & (length_ms >= 24 * HOUR_MS)
     return np.where(longer_day, to_next_ms, np.minimum(length_ms, to_next_ms))
