@@ -46,3 +46,14 @@ def test_level_picks_the_efficient_engine_of_a_mixed_fleet():
 def test_level_does_not_export_at_a_loss():
     plant = make_plant(units=[{"om_cost_per_kwh": 0.02}], grid={"export_limit_kw": 50, "export_price_per_kwh": 0.01})
     assert under(Level, plant, 48, load_kw=60).grid_export_kw.sum() == 0
+
+
+def test_level_burns_backup_fuel_before_it_leaves_a_unit_off_beside_the_flare():
+    # 35 m3/h carry the unit's 30 at minimum load. The boiler alone takes 30, and beside the unit 11 more.
+    plant = make_plant(units=[{"min_up_hours": 6}], holder={"capacity_m3": 10})
+    assert (under(Level, plant, 48, biogas_m3h=35, heat_demand_kw=120)["unit.E.power_kw"][2:] >= 50).all()
+
+
+def test_level_starts_a_unit_for_heat_that_the_boiler_cannot_give():
+    plant = make_plant(holder={"capacity_m3": 5000, "initial_fraction": 0.6})
+    assert under(Level, plant, 6, biogas_m3h=80, heat_demand_kw=260).heat_unmet_kw.sum() == 0

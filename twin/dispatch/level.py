@@ -63,6 +63,15 @@ class _Hour:
     def lasts(self, stage: Stage, hours: float) -> bool:
         return self.stored_kwh + (self.inflow_kw - self.draw_kw(stage, stage.min_kw)) * hours >= 0
 
+    def beats_flaring(self, stage: Stage, smaller: Stage) -> bool:
+        """The inflow carries the stage if the boiler takes backup fuel, and the holder is too small to take turns."""
+        short_kwh = (self.draw_kw(stage, stage.min_kw) - self.inflow_kw) * max(stage.min_up_hours, SHORTEST_CYCLE_HOURS)
+        carried = max(stage.min_fuel_kw, self.top_draw_kw(smaller)) < self.inflow_kw
+        return carried and short_kwh > (HIGH - LOW) * self.usable_kwh
+
+    def lacks_heat(self, stage: Stage) -> bool:
+        return stage.flows_kw(self.top_kw(stage))[1] + self.boiler_kw < self.heat_demand_kw
+
 
 class Level:
     """Steps up before the holder fills and down before it empties; in between, the same units keep running."""
@@ -90,7 +99,7 @@ class Level:
         top_draw_kw = now.top_draw_kw(stage)
         if stage.min_kw > now.ceiling_kw or top_draw_kw > now.spare_kw(LOW):
             stage = _step_down(now, stage, self._roster.ladder(fewest, running))
-        elif top_draw_kw < now.spare_kw(now.aim + HIGH - MIDDLE if now.aim < MIDDLE else HIGH):
+        elif top_draw_kw < now.spare_kw(MIDDLE if now.lacks_heat(stage) else min(now.aim + HIGH - MIDDLE, HIGH)):
             stage = _step_up(now, stage, self._roster.ladder(fewest, most))
         power_kw = now.power_kw(stage, _target_kw(now, stage, self._roster.one_less(stage)))
         return Setpoints(self._roster.assign(state, stage, power_kw), math.inf)
@@ -123,13 +132,15 @@ def _step_up(now: _Hour, stage: Stage, ladder: list[Stage]) -> Stage:
     top_kw = now.top_kw(stage)
     if top_kw >= now.wanted_kw:
         return stage
-    larger = [s for s in ladder if s.max_kw > top_kw and s.min_kw <= now.ceiling_kw and now.lasts(s, s.min_up_hours)]
+    larger = [s for s in ladder if s.max_kw > top_kw and s.min_kw <= now.ceiling_kw]
+    larger = [s for s in larger if now.lasts(s, s.min_up_hours) or now.beats_flaring(s, stage)]
     return _best_fit(now, larger) if larger else stage
 
 
 def _step_down(now: _Hour, stage: Stage, ladder: list[Stage]) -> Stage:
     smaller = [s for s in ladder if s.max_kw < stage.max_kw and s.min_kw <= now.ceiling_kw and now.lasts(s, 1)]
-    if stage.min_kw > now.ceiling_kw or not now.lasts(stage, 1):
+    starved = not now.lasts(stage, 1) and not (smaller and now.beats_flaring(stage, smaller[-1]))
+    if stage.min_kw > now.ceiling_kw or starved:
         return _best_fit(now, smaller) if smaller else ladder[0]
     return _best_fit(now, smaller) if smaller and _can_rest(now, stage, smaller[-1]) else stage
 

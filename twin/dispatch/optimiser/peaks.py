@@ -27,7 +27,8 @@ def search(cost: CostOfCaps, low_kw: Floats, high_kw: Floats, trials: int) -> Fl
     if not free.any():
         return high_kw
     alone = [row for row in np.diag(free) if row.any() and free.sum() > 1]
-    rounds = [free, *alone, *(alone if trials > 30 * len(alone) else [])]
+    # A cap that was set while a later one was still too tight must be set again.
+    rounds = [free, *alone, *(alone if trials > 30 * len(alone) else alone[:-1])]
     caps_kw, least = high_kw, cost(high_kw)
     for moving in rounds:
         value, trial_kw = _along(cost, caps_kw, moving, low_kw, high_kw, max(trials // len(rounds), 8))
