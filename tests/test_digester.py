@@ -221,3 +221,35 @@ def test_on_a_plant_the_schedule_keeps_its_limits_and_does_not_feed_the_flare(tm
 
 def test_a_plant_without_a_digester_is_told_what_to_add(tmp_path):
     assert "has no [digester]" in command("digester", "optimize", write_plant(tmp_path), status=2).stderr
+
+
+def test_no_gate_fee_feeds_the_flare_and_the_works_sludge_is_treated(tmp_path):
+    sludge = SLUDGE | {"min_m3_per_day": 50, "max_m3_per_day": 50, "price_per_tonne": 100}
+    tables = TANK | {"feedstocks": [sludge, GREASE | {"price_per_tonne": -500}], "units": [{"count": 2}]}
+    plant = write_plant(tmp_path, readings("2025-02", heat_demand_kw=0), **tables)
+    schedule = twin.digester_feed(plant, days_ahead=40).schedule
+    assert schedule.feed_m3["sludge"] == approx([50] * 40)
+    assert max(schedule.methane_m3) == approx(1200, rel=0.03)
+
+
+def test_the_set_point_search_stays_within_the_supply_and_names_what_it_takes_as_free(tmp_path):
+    plant = write_plant(tmp_path, readings("2025-02"), **TANK | {"feedstocks": [SLUDGE | {"max_m3_per_day": 60}]})
+    result = twin.digester_optimize(plant, goal="energy")
+    assert result.best.feed_m3_per_day == approx(60)
+    assert "Taken as free: heat, capital" in str(result.notes)
+    with pytest.raises(twin.InputError, match="the least cost means nothing"):
+        twin.digester_optimize(plant)
+
+
+def test_the_set_point_search_advises_nothing_that_sours():
+    best = twin.digester_optimize(STUDIES / "haddad.toml", goal="energy").best
+    change = {"feed": {"manure": best.feed_m3_per_day}, "temperature_change": best.temperature_c - 35}
+    assert twin.digester_simulate(STUDIES / "haddad.toml", days_ahead=300, **change).acids_g_per_l[-1] == approx(
+        0.8, abs=0.01
+    )
+
+
+def test_planned_feed_that_cannot_be_judged_yet_stops_no_plan(tmp_path):
+    feedstocks = [{"name": "sludge"}, {"name": "grease", "m3_per_day": 10}]
+    plant = write_plant(tmp_path, fed_history(31), **TANK | {"feedstocks": feedstocks})
+    assert "NOT in the gas forecast" in str(twin.plan(plant, "2025-02", scenarios=2).notes)

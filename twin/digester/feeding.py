@@ -5,7 +5,7 @@ the best direction, and a step is taken only if it gains. One start is steady fe
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy import sparse
@@ -35,6 +35,12 @@ class Feeder:
     price_per_m3: Floats
     pools_m3: Floats | None
     pool_worth: Floats  # of a m3 of methane that is still to be made when the schedule ends
+    usable_m3d: float = np.inf  # no day's feed may come to more methane
+    dilution: float = 0.0  # at which that is judged
+
+    @property
+    def _least_m3d(self) -> Floats:
+        return self.tank.each("min_m3_per_day") * (self.pools_m3 is not None)
 
     def _digest(self, feed_m3: Floats) -> tuple[Floats, Floats, Floats, Floats]:
         tank, yields = self.tank, self.tank.each("yield_m3_per_m3")
@@ -97,11 +103,14 @@ class Feeder:
         tank, spec, count = self.tank, self.tank.spec, len(self.tank.feedstocks)
         rows = [(np.ones(count), spec.volume_m3 / spec.min_retention_days)]
         rows += [(tank.each("solids_kg_per_m3"), spec.max_loading_kg_vs_per_m3d * spec.volume_m3)]
+        rates = tank.rates(spec.temperature_c)
+        made = tank.each("yield_m3_per_m3") * rates / (rates + self.dilution)
+        rows += [(made, max(self.usable_m3d - spec.base_methane_m3_per_day, float(made @ self._least_m3d)))]
         rows += [(contents - limit, 0.0) for contents, limit in tank.solute_limits().values()]
         most = np.tile([limit for _, limit in rows], (days, 1))
         highest_m3 = np.tile(np.nan_to_num(tank.each("max_m3_per_day"), nan=spec.volume_m3), (days, 1))
         if self.pools_m3 is None and days > 1:
-            most[0, :2], highest_m3[0] = (spec.volume_m3, 1e4 * spec.volume_m3), spec.volume_m3
+            most[0, :3], highest_m3[0] = (spec.volume_m3, np.inf, np.inf), spec.volume_m3
         available_m3 = tank.each("available_tonnes_per_year") / tank.each("density_t_per_m3") * days / 365
         each_day = sparse.kron(sparse.eye_array(days), np.array([row for row, _ in rows]))
         matrix = sparse.vstack([each_day, sparse.kron(np.ones((1, days)), sparse.eye_array(count))], format="csr")
@@ -127,10 +136,12 @@ class Feeder:
         matrix, most, highest_m3 = self._limits(len(slopes))
         # Where gas is flared the slopes differ only by rounding, which can stall the solver.
         costs = np.round(-slopes.ravel() / (abs(slopes).max() or 1), 6)
-        found = milp(costs, constraints=LinearConstraint(matrix, ub=most), bounds=Bounds(0, highest_m3))
+        bounds = Bounds(np.tile(self._least_m3d, len(slopes)), highest_m3)
+        found = milp(costs, constraints=LinearConstraint(matrix, ub=most), bounds=bounds)
         if not found.success:
             raise InputError(
-                f"The digester's limits could not be solved ({found.message}). Check them for extreme figures."
+                "No feed keeps all of the digester's limits. Check min_m3_per_day against supply, retention, loading "
+                "and salts."
             )
         return np.asarray(found.x).reshape(slopes.shape).clip(0)
 
@@ -154,9 +165,16 @@ class Feeder:
             feed_m3, profit = steps[int(np.argmax(profits))], max(profits)
         return feed_m3
 
-    def plan(self) -> tuple[Feeding, Feeding]:
-        """The best steady feeding, and the best schedule found from it."""
-        steady_m3 = self._spread(self._climb(np.zeros((1, len(self.tank.feedstocks))), self._steady_slopes))
+    def _steady(self) -> Floats:
+        least_m3 = self._furthest(-np.ones((1, len(self.tank.feedstocks))))
+        return self._spread(self._climb(least_m3, self._steady_slopes))
+
+    def _scheduled(self) -> tuple[Feeding, Feeding]:
+        steady_m3 = self._steady()
         starts = [steady_m3, *(self._in_campaigns(steady_m3, days) for days in _CAMPAIGN_DAYS if days < self.days)]
         climbed = (self.assess(self._climb(start_m3, self._slopes)) for start_m3 in starts)
         return self.assess(steady_m3), max(climbed, key=lambda feeding: feeding.profit)
+
+    def plan(self) -> tuple[Feeding, Feeding]:
+        """The best steady feeding, and the best schedule found from it. A first pass learns the dilution."""
+        return replace(self, dilution=self._steady()[-1].sum() / self.tank.spec.volume_m3)._scheduled()

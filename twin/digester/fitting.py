@@ -27,6 +27,7 @@ class _Data(NamedTuple):
     feed_m3d: Floats
     temperature_c: Floats
     methane_m3d: Floats  # NaN on days that cannot be scored
+    notes: list[str]
 
     def responses(self, rates: Floats) -> Floats:
         """The methane from each feedstock at a yield of 1, and a column of ones for the base."""
@@ -61,19 +62,25 @@ def _data(plant: Plant, history: History) -> _Data:
         raise InputError(f'{plant.path}: only model = "first-order" can be fitted to feed and gas.')
     table = days.daily(history)
     feed_m3d = days.fed(plant, table)
+    gas_days = table.reindex(columns=["biogas_m3h"]).notna().to_numpy()[:, 0]
+    notes = [
+        f"{feed.name} has no reading on many days. If a blank means that none came, write 0, or its yield is wrong."
+        for feed, column in zip(plant.feedstocks, feed_m3d.T, strict=True)
+        if np.isnan(column[gas_days]).sum() > 0.1 * gas_days.sum()
+    ]
     share = table.reindex(columns=["methane_fraction"]).fillna(plant.gas.methane_fraction).to_numpy(float)[:, 0]
     measured = "biogas_m3h" in history.qualities and history.qualities["biogas_m3h"].source != "simulated"
     methane_m3d = table["biogas_m3h"].to_numpy(float) * 24 * share if measured else np.full(len(table), np.nan)
     methane_m3d = np.where(np.isnan(feed_m3d).any(axis=1), np.nan, methane_m3d)
     if (count := int((~np.isnan(methane_m3d)).sum())) < LEAST_DAYS:
-        signals = ", ".join(feed.signal for feed in plant.feedstocks)
+        unread = [feed for feed, column in zip(plant.feedstocks, feed_m3d.T, strict=True) if np.isnan(column).all()]
+        signals = ", ".join(feed.signal for feed in unread or plant.feedstocks)
         raise InputError(
             f"{plant.path}: yields and rates are fitted to {LEAST_DAYS} days or more of metered gas with {signals}; "
             f"there are {count}. Map those signals, or give yields and rates in [[feedstocks]]."
         )
-    return _Data(
-        plant, pd.DatetimeIndex(table.index), days.bridged(feed_m3d), days.temperatures(plant, table), methane_m3d
-    )
+    celsius = days.temperatures(plant, table)
+    return _Data(plant, pd.DatetimeIndex(table.index), days.bridged(feed_m3d), celsius, methane_m3d, notes)
 
 
 def fit(plant: Plant, history: History, held_out_from: pd.Timestamp | None = None) -> Fit:
@@ -111,7 +118,7 @@ def fit(plant: Plant, history: History, held_out_from: pd.Timestamp | None = Non
             for day, seen_m3h, made_m3h in zip(data.days[known], gas_m3h[known], model_m3h[known], strict=True)
         ),
         snippet=_snippet(feedstocks, yields[-1]),
-        notes=tuple(_doubts(plant, data.feed_m3d[learn], feedstocks)),
+        notes=(*data.notes, *_doubts(plant, data.feed_m3d[learn], feedstocks)),
     )
 
 
@@ -154,4 +161,6 @@ def fitted(plant: Plant, history: History | None) -> tuple[Plant, list[str]]:
     ]
     spec = dict(digester_of(plant)) | {"base_methane_m3_per_day": yields[-1]}
     notes = [f"The yields and rates of {', '.join(found)} are fitted to the plant's history."]
-    return plant.changed(feedstocks=feedstocks, digester=spec), notes + _doubts(data.plant, data.feed_m3d, found)
+    return plant.changed(feedstocks=feedstocks, digester=spec), notes + data.notes + _doubts(
+        data.plant, data.feed_m3d, found
+    )

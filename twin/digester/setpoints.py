@@ -76,6 +76,7 @@ class Search:
             "running_cost": running_cost,
             "levelised_cost_per_kwh": (annual_capital + running_cost) / np.maximum(power_kwh, 1e-9),
             "revenue": revenue,
+            "sours": tank.sours(feed_m3d, temperature_c, volume_m3),
             "npv": (revenue - annual_capital) * -npf.pv(finance.discount_rate, finance.years, 1),
         }
 
@@ -90,12 +91,15 @@ class Search:
             -of["revenue"],
             -of["npv"],
         )
-        return np.where(of["energy_kwh"] > 0, losses[GOALS.index(self.goal)], np.inf)
+        return np.where((of["energy_kwh"] > 0) & np.logical_not(of["sours"]), losses[GOALS.index(self.goal)], np.inf)
 
     def retention_range(self) -> tuple[float, float]:
         spec = self.tank.spec
         limit = min(spec.max_loading_kg_vs_per_m3d, HIGHEST_CORRECTED_LOADING if spec.loading_correction else np.inf)
         shortest = max(spec.min_retention_days, self.tank.loading(self.feed_m3d, self.feed_m3d.sum()) / limit)
+        if not self.vary_volume:
+            shares = self.feed_m3d / self.feed_m3d.sum()
+            shortest = max(shortest, spec.volume_m3 * (shares / np.maximum(self.tank.most_m3d(), 1e-6)).max())
         return shortest, max(LONGEST_RETENTION_DAYS, 2 * shortest)
 
     def by_temperature(self) -> tuple[list[SetPoint], int]:
@@ -111,8 +115,8 @@ class Search:
             best = losses.argmin(axis=1)
             low, high = (days[rows, np.clip(best + side, 0, _POINTS - 1)] for side in (-1, 1))
         if not (alive := rows[np.isfinite(losses[rows, best])]).size:
-            raise InputError("No valid temperature and retention time makes any gas. Check [[feedstocks]].")
-        points = [SetPoint(**{name: values[row, best[row]] for name, values in figures.items()}) for row in alive]
+            raise InputError("No valid temperature and retention time makes gas without souring. Check [[feedstocks]].")
+        points = [SetPoint(**{name: figures[name][row, best[row]] for name in SetPoint.model_fields}) for row in alive]
         return points, int(losses[alive, best[alive]].argmin())
 
     def best(self) -> SetPoint:

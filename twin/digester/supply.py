@@ -8,6 +8,7 @@ import pandas as pd
 from twin.digester import days
 from twin.digester.heating import heat_demand_kw
 from twin.digester.tank import Tank, digester_of
+from twin.errors import InputError
 from twin.plant.clock import HOUR, hours_between
 from twin.plant.settings import Plant
 from twin.signals.history import History
@@ -64,8 +65,11 @@ def feed_effect(
     planned_m3d = np.where(np.isnan(planned_m3d), usual_m3d, planned_m3d)
     if np.allclose(planned_m3d, usual_m3d):
         return None, []
-    plant, notes = fitted(plant, history)
-    tank, celsius = Tank.of(plant), digester_of(plant).temperature_c
+    try:
+        plant, notes = fitted(plant, history)
+        tank, celsius = Tank.of(plant), digester_of(plant).temperature_c
+    except InputError as error:
+        return None, [f"The planned feed is NOT in the gas forecast. {error}"]
     as_planned, as_usual = (
         tank.run(feed_m3d, np.full(len(ahead), celsius), usual_m3d, celsius).methane_m3d
         for feed_m3d in (planned_m3d, np.tile(usual_m3d, (len(ahead), 1)))

@@ -89,6 +89,19 @@ class Tank:
         shares = first_order.steady_share(self.rates(temperature_c), retention_days)
         return self.corrected((feed_m3d * self.each("yield_m3_per_m3") * shares).sum(axis=-1), feed_m3d, volume_m3)
 
+    def sours(self, feed_m3d: Any, temperature_c: Any, volume_m3: Any) -> Any:
+        """Once settled. Only Hill's model can tell."""
+        if self.spec.model != "hill":
+            return False
+        return (
+            hill.steady_state(self.spec.hill, *self._for_hill(feed_m3d, volume_m3), temperature_c)[0][1] > _SOUR_G_PER_L
+        )
+
+    def most_m3d(self) -> Floats:
+        """Of each feedstock, all year round; infinite without a limit."""
+        yearly_m3d = self.each("available_tonnes_per_year") / self.each("density_t_per_m3") / 365
+        return np.nan_to_num(np.fmin(yearly_m3d, self.each("max_m3_per_day")), nan=np.inf)
+
     def steady_pools(self, feed_m3d: Floats, temperature_c: float) -> Floats:
         return np.asarray(
             feed_m3d * self.each("yield_m3_per_m3") / (self.rates(temperature_c) + feed_m3d.sum() / self.spec.volume_m3)

@@ -69,9 +69,9 @@ def outcome(plant: Plant, history: History, month: Month, usual: Setting, settin
     )
 
 
-def gas_worth(plant: Plant, table: pd.DataFrame) -> Worth:
+def gas_worth(plant: Plant, table: pd.DataFrame) -> tuple[Worth, float]:
     """What a day's methane takes off the plant's costs, by the optimiser on a sample of these hours. It levels off
-    where units and boiler can use no more."""
+    where units and boiler can use no more, and that amount is returned too."""
     given, lhv = hourly.sample(plant.changed(sizing={}), table), plant.gas.lhv_kwh_per_m3
     if not given.biogas_m3h.any():
         given = replace(given, biogas_m3h=np.ones(len(given)))
@@ -82,5 +82,6 @@ def gas_worth(plant: Plant, table: pd.DataFrame) -> Worth:
         hourly.rough_cost(plant, WhatIf(gas=m3h / given.biogas_m3h.mean()).apply(given), 0) / 365 for m3h in flows_m3h
     ]
     methane_m3d = flows_m3h * 24 * plant.gas.methane_fraction
-    curve = PchipInterpolator(methane_m3d, np.maximum.accumulate(costs[0] - np.array(costs)))
-    return lambda made_m3: np.asarray(curve(np.minimum(made_m3, methane_m3d[-1])))
+    worths = np.maximum.accumulate(costs[0] - np.array(costs))
+    curve, most_m3d = PchipInterpolator(methane_m3d, worths), methane_m3d[np.argmax(worths >= 0.99 * worths[-1])]
+    return lambda made_m3: np.asarray(curve(np.minimum(made_m3, methane_m3d[-1]))), float(most_m3d)

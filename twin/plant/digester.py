@@ -40,6 +40,7 @@ class Feedstock(Table):
     rates_by_temperature: tuple[tuple[Celsius, Rate], ...] = ()
     price_per_tonne: Number = 0.0  # negative for a gate fee
     available_tonnes_per_year: Amount | None = None
+    min_m3_per_day: Amount = 0.0  # such as the works' own sludge
     max_m3_per_day: Amount | None = None
     nitrogen_g_per_l: Amount = 0.0
     sodium_g_per_l: Amount = 0.0
@@ -51,6 +52,8 @@ class Feedstock(Table):
             raise ValueError("methane_m3_per_kg_vs needs volatile_solids")
         if self.total_solids and self.volatile_solids > self.total_solids:
             raise ValueError("volatile_solids is above total_solids. Give both as shares of the fresh mass")
+        if self.max_m3_per_day is not None and self.min_m3_per_day > self.max_m3_per_day:
+            raise ValueError("min_m3_per_day is above max_m3_per_day")
         temperatures = [celsius for celsius, _ in self.rates_by_temperature]
         if temperatures != sorted(set(temperatures)) or (temperatures and self.rate_per_day):
             raise ValueError("give rate_per_day, or rates_by_temperature as rising pairs like [[20, 0.11], [35, 0.26]]")

@@ -12,10 +12,10 @@ from twin.reports.wording import figure as n
 
 _GOALS = {  # what each goal seeks, and the figure that shows it
     "cost": ("the least levelised cost", "levelised_cost_per_kwh", "Levelised cost, {}/kWh", 4),
-    "energy": ("the most energy", "energy_kwh", "Energy, kWh a year", 0),
+    "energy": ("the most energy", "energy_kwh", "Methane, kWh a year", 0),
     "yield": ("the most yield", "yield_m3_per_kg_vs", "Yield, m3/kg VS", 3),
     "weighted": ("the weighted goal", "levelised_cost_per_kwh", "Levelised cost, {}/kWh", 4),
-    "revenue": ("the best revenue", "revenue", "Revenue, {} a year", 0),
+    "revenue": ("the best revenue", "revenue", "Revenue less running costs, {} a year", 0),
     "npv": ("the best NPV", "npv", "NPV, {}", 0),
 }
 _FIRST_DAYS = 14
@@ -99,8 +99,8 @@ def optimum(result: Optimum) -> Sheet:
     def brief(of: SetPoint) -> str:
         return f"{of.temperature_c:g} C, {of.retention_days:.1f} d: {n(getattr(of, key), decimals)}"
 
-    header = ["", "Retention\ndays", "Volume\nm3", "Loading\nkg/m3d", "Yield\nm3/kg", "Energy\nMWh"]
-    header += [f"Cost\n{money}/kWh", f"Revenue\n{money}", f"NPV\n{money}"]
+    header = ["", "Retention\ndays", "Volume\nm3", "Loading\nkg/m3d", "Yield\nm3/kg", "Methane\nMWh"]
+    header += [f"Cost\n{money}/kWh", f"Net revenue\n{money}", f"NPV\n{money}"]
     points = result.by_temperature
     trace = Trace(
         "Best", [point.temperature_c for point in points], [getattr(point, key) for point in points], "points"

@@ -1,6 +1,6 @@
 """The questions about the digester."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 import pandas as pd
@@ -8,11 +8,12 @@ import pandas as pd
 from twin.digester import days, fitting, setpoints
 from twin.digester.feeding import Feeder
 from twin.digester.heating import heat_demand_kw
-from twin.digester.records import FeedPlan, Fit, Optimum, Trial
+from twin.digester.records import Feeding, FeedPlan, Fit, Optimum, Trial
 from twin.digester.supply import completed
 from twin.digester.tank import Tank, digester_of
 from twin.errors import InputError
 from twin.plant.clock import Month
+from twin.plant.digester import Economics
 from twin.plant.fields import suggest
 from twin.plant.settings import Plant
 from twin.service.edge import PlantOrPath, as_plant
@@ -115,18 +116,26 @@ def digester_optimize(
         raise InputError("Give three weights, for cost, energy and yield, such as 1,0,0.5.")
     plant, history, notes = _prepared(plant)
     tank, feed_m3d = Tank.of(plant), days.usual_feed(plant, history)
-    if not tank.loading(feed_m3d):
-        raise InputError(
-            f"{plant.path}: the search needs the feed's mix. Give [[feedstocks]] m3_per_day and volatile_solids."
-        )
+    unknown = [
+        feed.name for feed, m3d in zip(tank.feedstocks, feed_m3d, strict=True) if m3d and not feed.volatile_solids
+    ]
+    if unknown or not feed_m3d.any():
+        needs = f"volatile_solids for {', '.join(unknown)}" if unknown else "m3_per_day"
+        raise InputError(f"{plant.path}: the search needs the feed's mix and loading. Give {needs} in [[feedstocks]].")
     price = tank.spec.economics.power_price_per_kwh
     price = plant.grid.import_price_per_kwh if price is None else price
     search = setpoints.Search(
         tank, feed_m3d, plant.finance, price, goal, (weights[0], weights[1], weights[2]), vary_volume
     )
     points, best = search.by_temperature()
+    if goal == "cost" and points[best].levelised_cost_per_kwh <= 0:
+        raise InputError(
+            f"{plant.path}: with these prices a kWh is free, so the least cost means nothing. Give the capital and "
+            "the heat price in [digester.economics], or choose the goal revenue."
+        )
+    notes += _assumptions(tank.spec.economics, points[best].feed_m3_per_day / feed_m3d.sum(), vary_volume=vary_volume)
     if np.isclose(points[best].retention_days, search.retention_range(), rtol=1e-3).any():
-        notes.append("The best retention time lies at a limit of the search: loading, least retention, or 120 days.")
+        notes.append("The best retention time lies at a limit of the search: supply, loading, or its own bounds.")
     notes.append(
         f"All gas is taken to become power, at {price:g} per kWh. 'twin digester simulate' tries it on the plant."
     )
@@ -143,6 +152,17 @@ def digester_optimize(
     )
 
 
+def _assumptions(money: Economics, feed_factor: float, *, vary_volume: bool) -> list[str]:
+    free = {
+        "heat": not money.heat_price_per_kwh,
+        "capital": not (money.fixed_cost or money.cost_per_kw or money.cost_per_m3),
+        "a larger tank": vary_volume and not money.cost_per_m3,
+    }
+    names = ", ".join(name for name, is_free in free.items() if is_free)
+    notes = [f"Taken as free: {names}. Give prices in [digester.economics]."] * bool(names)
+    return notes + [f"It needs {feed_factor:.1f} times today's feed."] * bool(feed_factor > 1.05)
+
+
 def digester_feed(plant: PlantOrPath, *, days_ahead: int = 365, from_empty: bool = False) -> FeedPlan:
     """Feed for each day, for the most profit. It starts from the running digester unless `from_empty`."""
     _check_days(days_ahead)
@@ -155,13 +175,16 @@ def digester_feed(plant: PlantOrPath, *, days_ahead: int = 365, from_empty: bool
     if history and history.span:
         from twin.planning.digester_trials import gas_worth
 
-        worth = gas_worth(plant, pd.concat([one.usable for one in usable_months(plant, history, None, None).values()]))
+        hours = pd.concat([one.usable for one in usable_months(plant, history, None, None).values()])
+        worth, most_m3d = gas_worth(plant, hours)
         pools_m3, start = days.pools_now(plant, history), f"{history.span[1].tz_convert(plant.zone):%Y-%m-%d}"
         notes.append(
-            "Gas is worth what the plant's units and boiler earned from it on its own hours, and nothing at the flare."
+            "Gas is worth what the plant's units and boiler would earn from it on its own hours. They can use "
+            f"{most_m3d:,.0f} m3 of methane a day; no gate fee buys feed beyond that."
         )
     else:
         price = plant.grid.import_price_per_kwh if money.power_price_per_kwh is None else money.power_price_per_kwh
+        most_m3d = np.inf
         worth = np.polynomial.Polynomial([0, price * money.methane_kwh_per_m3 * money.electrical_efficiency])
         notes.append(f"The plant has no readings, so all gas is taken to become power at {price:g} per kWh.")
     heat_kw = heat_demand_kw(
@@ -178,13 +201,8 @@ def digester_feed(plant: PlantOrPath, *, days_ahead: int = 365, from_empty: bool
     else:
         marginal = (worth(1.01 * usual_m3) - worth(usual_m3)) / (0.01 * usual_m3)
         pool_worth = marginal * rates / (rates + usual_m3d.sum() / spec.volume_m3)
-    steady, schedule = Feeder(tank, days_ahead, worth, prices, None if from_empty else pools_m3, pool_worth).plan()
-    if stored := [f.name for f in tank.feedstocks if f.available_tonnes_per_year and f.max_m3_per_day is None]:
-        notes.append(f"The supply of {', '.join(stored)} is taken to keep until it is fed. If not, set max_m3_per_day.")
-    unlimited = [
-        feed.name for feed in tank.feedstocks if feed.available_tonnes_per_year is None and feed.max_m3_per_day is None
-    ]
-    notes += [f"No limit is set on the supply of {', '.join(unlimited)}."] * bool(unlimited)
+    feeder = Feeder(tank, days_ahead, worth, prices, None if from_empty else pools_m3, pool_worth, most_m3d)
+    steady, schedule = feeder.plan()
     return FeedPlan(
         currency=plant.plant.currency,
         start=start,
@@ -192,5 +210,15 @@ def digester_feed(plant: PlantOrPath, *, days_ahead: int = 365, from_empty: bool
         steady=steady,
         gain=schedule.profit - steady.profit,
         methane_gain=schedule.total_methane_m3 / steady.total_methane_m3 - 1 if steady.total_methane_m3 else None,
-        notes=tuple(notes),
+        notes=(*notes, *_supply_notes(tank, usual_m3d, schedule)),
     )
+
+
+def _supply_notes(tank: Tank, usual_m3d: Floats, schedule: Feeding) -> Iterator[str]:
+    for feed, usual, most in zip(tank.feedstocks, usual_m3d, tank.most_m3d(), strict=True):
+        if np.isinf(most):
+            yield f"No limit is set on the supply of {feed.name}."
+        elif feed.max_m3_per_day is None:
+            yield f"The supply of {feed.name} is taken to keep until it is fed. If not, set max_m3_per_day."
+        if np.mean(schedule.feed_m3[feed.name]) < 0.9 * usual and not feed.min_m3_per_day:
+            yield f"It takes less {feed.name} than now. If all must be treated, set min_m3_per_day."
