@@ -156,3 +156,12 @@ def test_a_backtest_scores_plan_rule_and_best(tmp_path):
     assert (march["saving"], march["best_saving"]) == approx((744 * 20 - 500, 744 * 40 - 1000), rel=0.002)
     assert result["total"]["forecast_error_m3h"] == approx(25, abs=0.1)
     assert result["total"]["months_left_out"] == ["2025-01", "2025-04"]
+
+
+def test_on_a_mixed_fleet_the_answer_changes_where_the_plan_says(tmp_path):
+    units = [{"count": 2, "standby_cost_per_month": 300}, {"name": "S", "rated_kw": 30, "standby_cost_per_month": 300}]
+    plant = write_plant(tmp_path, lively("2025-01", "2025-02", biogas_m3h=110), units=units)
+    plan = twin.plan(plant, "2025-03", scenarios=10)
+    share = plan.below.biogas_m3h / plan.forecast["biogas_m3h"].mean
+    answers = [twin.plan(plant, "2025-03", scenarios=10, gas_change=share * side - 1).units for side in (0.96, 1.04)]
+    assert answers == [plan.below.units, plan.units]

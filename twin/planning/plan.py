@@ -163,27 +163,34 @@ def _threshold(
     mean_m3h: float,
     try_all: Callable[[Futures, list[Counts]], list[Outcomes]],
 ) -> Threshold | None:
-    """Scales the whole forecast until the best set with one unit more, or fewer, takes over."""
-    if (other := reasons.best_neighbour(futures.plant, options, units, change)) is None:
+    """Scales the whole forecast until a set with one unit more, or fewer, takes over."""
+    near_sets = choosing.neighbours(futures.plant, units, change)
+    others = sorted((option for option in options if option.units in near_sets), key=lambda option: -option.saving)
+    if not others:
         return None
+    others = others if len(options) == len(service_set.all_counts(futures.plant)) else others[:1]  # each takes long
     ours = next(option for option in options if option.units == units)
 
-    def lead(factor: float) -> float:
+    def leads(factor: float) -> Floats:
         few = futures.with_gas(factor, _THRESHOLD_SCENARIOS)
-        these, those = try_all(few, [units, other.units])
-        return _lead(float(these.saving.mean()), float(those.saving.mean()), change)
+        own, *theirs = (float(one.saving.mean()) for one in try_all(few, [units, *(other.units for other in others)]))
+        return np.array([_lead(own, saving, change) for saving in theirs])
 
-    # A few scenarios give the trend, and all of them the starting point.
-    near = 1.0, _lead(ours.saving, other.saving, change)
-    offset = near[1] - lead(1.0)
+    # A few scenarios give the trend, and all of them the starting point. Their difference holds only near it.
+    near = 1.0, np.array([_lead(ours.saving, other.saving, change) for other in others])
+    offsets = near[1] - leads(1.0)
+
+    def probed(factor: float) -> tuple[float, Floats]:
+        return factor, leads(factor) + offsets * max(1 - abs(np.log2(factor)), 0)
+
     for factor in reasons.GAS_FACTORS[change]:
-        if (far := (factor, lead(factor) + offset))[1] < 0:
+        if (far := probed(factor))[1].min() < 0:
             for _ in range(2):
-                middle = (near[0] + far[0]) / 2
-                probe = middle, lead(middle) + offset
-                near, far = (near, probe) if probe[1] < 0 else (probe, far)
-            share = min(max(near[1] / (near[1] - far[1]), 0.0), 1.0)
-            return Threshold(biogas_m3h=mean_m3h * (near[0] + share * (far[0] - near[0])), units=other.units)
+                probe = probed((near[0] + far[0]) / 2)
+                near, far = (near, probe) if probe[1].min() < 0 else (probe, far)
+            n = far[1].argmin()
+            share = np.clip(near[1][n] / (near[1][n] - far[1][n]), 0, 1)
+            return Threshold(biogas_m3h=mean_m3h * (near[0] + share * (far[0] - near[0])), units=others[n].units)
         near = far
     return None
 

@@ -64,7 +64,8 @@ def _thresholds(plant: Plant, plan: Plan) -> str | None:
             parts.append(f"{word} about {threshold.biogas_m3h:,.0f} m3/h the answer is {describe(threshold.units)}")
         elif choosing.neighbours(plant, plan.units, change):
             limit_m3h = GAS_FACTORS[change][-1] * plan.forecast["biogas_m3h"].mean
-            parts.append(f"it stays the same {'up' if change > 0 else 'down'} to {limit_m3h:,.0f} m3/h at least")
+            unit, way = ("more", "up") if change > 0 else ("fewer", "down")
+            parts.append(f"one unit {unit} won at none of the flows tried, {way} to {limit_m3h:,.0f} m3/h")
     return f"If you expect other gas: {'; '.join(parts)}." if parts else None
 
 
