@@ -84,3 +84,9 @@ def test_the_twins_own_hours_read_back_as_meters_give_its_figures(tmp_path):
     assert (metered.basis, metered.estimated) == ("metered", ())
     for figure in ("saving", "co2e_kg", "starts", "flare_m3", "chp_kwh"):
         assert getattr(metered, figure) == approx(getattr(simulated.total, figure), rel=1e-6, abs=1e-3)
+
+
+def test_the_hours_of_a_metered_month_add_up_to_its_figures(tmp_path):
+    plant = write_plant(tmp_path, readings("2025-02").assign(**{POWER: 75}))
+    assert twin.replay(plant, "2025-02").hourly[[POWER, "grid_import_kw"]].sum().tolist() == [75 * HOURS, 225 * HOURS]
+    assert twin.replay(plant, "2025-02", policy="optimal").hourly[POWER].mean() > 95

@@ -186,3 +186,15 @@ def test_status_and_backup_from_the_command_line(tmp_path):
     command("backup", plant, tmp_path / "copy/twin.db")
     assert stored(tmp_path / "copy") == stored(tmp_path)
     assert "exists already" in command("backup", plant, tmp_path / "twin.db", status=2).stderr
+
+
+def test_a_new_currency_and_a_renamed_unit_are_pointed_out(tmp_path):
+    plant = works(tmp_path, readings("2025-01", "2025-02"), units=THREE)
+    twin.record_units(plant, "2025-01", {"E": 1})
+    twin.run_once(plant, now="2025-02-10")
+    works(tmp_path, None, units=[THREE[0] | {"name": "F"}], plant={"currency": "CZK"})
+    twin.run_once(plant, now="2025-02-11")
+    twin.report(plant, "2025-01", tmp_path / "r.html")
+    assert "record_outdated" in alerts(plant, "2025-02-11")
+    assert "in EUR, not CZK" in str(twin.kpis(plant).months[0].notes)
+    assert "The plant file has changed since" in (tmp_path / "r.html").read_text(encoding="utf-8")

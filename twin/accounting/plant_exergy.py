@@ -69,7 +69,7 @@ def flow_table(plant: Plant, hourly: Columns) -> FlowTable:
         * lhv
     ).mean()
     price = plant.boiler.backup_fuel_price_per_kwh if finance.gas_price_per_kwh is None else finance.gas_price_per_kwh
-    parts = {HOLDER: finance.holder_cost_per_m3 * plant.holder.capacity_m3 * per_hour} | parts
+    parts = {HOLDER: finance.holder_cost(plant.holder.capacity_m3) * per_hour} | parts
     flows.append(Flow(to=HOLDER, exergy_kw=FUEL_EXERGY * taken_kw, cost_per_hour=price * taken_kw))
     components = tuple(Component(name=name, cost_per_hour=cost) for name, cost in parts.items())
     return FlowTable(name=plant.plant.name, currency=plant.plant.currency, components=components, flows=tuple(flows))

@@ -1,5 +1,7 @@
 """KPIs as tables."""
 
+from itertools import groupby
+
 from twin.accounting.records import Figures, MonthKpis, SideBySide
 from twin.cli import show
 from twin.cli.show import number
@@ -53,8 +55,9 @@ def kpis(result: Kpis) -> None:
 def _basis(months: tuple[MonthKpis, ...]) -> str:
     simulated = [month for month in months if month.basis == "simulated" and month.saving is not None]
     metered = [month for month in months if month.basis == "metered"]
-    last = (simulated or months)[-1]
-    words = f"with {describe(last.units)} in service, under policy {last.policy}."
+    sets = ", then ".join(units for units, _ in groupby(describe(month.units) for month in simulated or months))
+    policies = " or ".join(dict.fromkeys(month.policy for month in simulated or months))
+    words = f"with {sets} in service, under policy {policies}."
     if not metered:
         return f"Simulated {words}"
     estimated = ", ".join(dict.fromkeys(name.rpartition(".")[2] for month in metered for name in month.estimated))

@@ -5,7 +5,7 @@ from collections.abc import Callable
 import pandas as pd
 
 from twin.accounting import losses
-from twin.accounting.metered import metered_table
+from twin.accounting.metered import Metered, metered_table
 from twin.accounting.records import Figures, SideBySide
 from twin.dispatch.policy import PlantState
 from twin.plant.service_set import InService
@@ -24,9 +24,8 @@ def side_by_side(
     in_service: InService,
     twin: Figures,
     figures_of: Callable[[Columns], Figures],
-) -> tuple[SideBySide, tuple[str, ...]]:
-    """Also returns the columns that no meter saw."""
-    table, estimated = metered_table(plant, given, readings, start)
+) -> tuple[SideBySide, Metered]:
+    table, _ = as_read = metered_table(plant, given, readings, start)
     metered = figures_of(table)
 
     def hindsight(out: outages.Outages) -> Figures:
@@ -38,4 +37,4 @@ def side_by_side(
     down = outages.with_hours(outages.logged(plant, given.time), losses.unlogged_downtime(plant, given, table))
     best = hindsight([[] for _ in plant.fleet])
     causes = losses.causes(plant, given, table, metered, hindsight(down) if any(down) else best, best)
-    return SideBySide(metered=metered, twin=twin, best=best, left_on_table=causes), estimated
+    return SideBySide(metered=metered, twin=twin, best=best, left_on_table=causes), as_read

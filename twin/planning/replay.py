@@ -43,6 +43,7 @@ class MonthRun(NamedTuple):
     hourly: pd.DataFrame | None  # None when no hour has data
     start: PlantState
     carry: Carry
+    metered_hourly: pd.DataFrame | None  # the hours behind the metered figures, if there are any
 
 
 def replay_months(
@@ -76,7 +77,7 @@ def replay_month(
     hours = month.hours(plant.zone)
     coverage, is_metered = _coverage(plant, history, hours if until is None else hours[hours < until])
     start, notes = carry.plant.in_new_month(), coverage.notes
-    figures, hourly, sides, estimated = Figures(), None, None, tuple[str, ...]()
+    figures, hourly, metered_hourly, sides, estimated = Figures(), None, None, None, tuple[str, ...]()
     if len(coverage.usable):
         given = Conditions.of(plant, coverage.usable)
         chosen = make_policy(policy, plant, history, given, start, in_service)
@@ -90,7 +91,9 @@ def replay_month(
         if coverage.status != "too_little_data":
             figures = figures_of(columns_of(run.hourly))
             if is_metered and with_meters:
-                sides, estimated = side_by_side(plant, given, coverage.usable, start, in_service, figures, figures_of)
+                sides, read = side_by_side(plant, given, coverage.usable, start, in_service, figures, figures_of)
+                level_m3 = coverage.usable.get("holder_m3", float("nan"))
+                metered_hourly, estimated = hourly.assign(**read.table, holder_m3=level_m3), read.estimated
     record = MonthKpis(
         month=str(month),
         hours=coverage.hours,
@@ -106,7 +109,7 @@ def replay_month(
         units=service_set.count(plant, in_service),
         **dict(figures),
     )
-    return MonthRun(record, hourly, start, carry)
+    return MonthRun(record, hourly, start, carry, metered_hourly)
 
 
 def _coverage(plant: Plant, history: History, hours: pd.DatetimeIndex) -> tuple[Coverage, bool]:

@@ -10,17 +10,23 @@ from twin.plant.units import UnitType
 
 Celsius = Annotated[float, Field(strict=True, ge=-50, le=600)]
 
+_HOLDER_USD_PER_M3 = 100.0  # assumed
+
 
 class Finance(Table):
-    """The first three defaults are the Nablus study's; the holder's price is assumed."""
+    """The first three defaults are the Nablus study's."""
 
     discount_rate: Fraction = 0.07
     years: Annotated[int, Field(ge=1, le=60)] = 10
     salvage_fraction: Fraction = 0.1
-    holder_cost_per_m3: Amount = 100.0
+    holder_cost_per_m3: Amount | None = None
     boiler_cost: Amount = 0.0
     gas_price_per_kwh: Amount | None = None
     currency_per_usd: Positive = 1.0
+
+    def holder_cost(self, volume_m3: float) -> float:
+        given = self.holder_cost_per_m3
+        return volume_m3 * (_HOLDER_USD_PER_M3 * self.currency_per_usd if given is None else given)
 
     def capital_cost(self, kind: UnitType) -> float:
         """Of one unit. Without a price: the study's equations 5.21 and 5.24, in dollars per kW."""

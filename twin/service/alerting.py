@@ -9,7 +9,7 @@ from connectors import webhook
 from twin.planning.calibration import fit_unit
 from twin.plant.clock import HOUR, hours_between, show
 from twin.plant.sources import REQUIRED_SIGNALS
-from twin.service.ledger import Ledger, stamp
+from twin.service.ledger import IN_SERVICE, Ledger, stamp
 from twin.signals.history import History
 
 SHOWN_DAYS = 7
@@ -49,6 +49,14 @@ def watch_flare(ledger: Ledger, recent: History, simulated: pd.DataFrame | None)
             f"{flared_m3 / made_m3:.0%} of the gas ({flared_m3:,.0f} m3, {'metered' if is_metered else 'simulated'})"
         )
         ledger.alert("heavy_flaring", f"{ledger.hour:%G-W%V}", f"In the last 24 hours, {share} was flared.")
+
+
+def watch_record(ledger: Ledger) -> None:
+    """A unit that is renamed in the plant file would come back into service without a word."""
+    for record in ledger.store.newest(IN_SERVICE, str(ledger.month)):
+        if gone := set(record.body["out_of_service"]) - {unit.name for unit in ledger.plant.fleet}:
+            message = f"The plant file no longer has {', '.join(sorted(gone))}. Record the units in service again."
+            ledger.alert("record_outdated", f"{record.key}:{record.revision}", message)
 
 
 def watch_drift(ledger: Ledger, history: History) -> None:

@@ -39,7 +39,7 @@ class Replay(Kpis):
 
     @property
     def hourly(self) -> pd.DataFrame:
-        """The hourly output, stamped in the plant's zone. Hours in long gaps have no row."""
+        """The hours behind `months`, stamped in the plant's zone. Hours in long gaps have no row."""
         return self._hourly
 
 
@@ -88,7 +88,8 @@ def replay(
         compare={name: summed(plant, [run.kpis for run in other]) for name, other in others.items()} or None,
         certificates=tuple(filter(None, proofs)) if certify else None,
     )
-    tables = [run.hourly for run in runs if run.hourly is not None]
+    shown = (run.metered_hourly if as_it_was and run.kpis.side_by_side else run.hourly for run in runs)
+    tables = [table for table in shown if table is not None]
     empty = pd.DataFrame(columns=list(plant.output_columns), index=pd.DatetimeIndex([], tz="UTC", name="time"))
     result._hourly = pd.concat(tables or [empty]).tz_convert(plant.zone)
     return result

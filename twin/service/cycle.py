@@ -103,8 +103,8 @@ class _Round:
                     closed = self._audit(whole(), anew_from)
             state, hourly = None, None
             with self._job("kpis"):
-                _, hourly, _, carry = closing.month_so_far(ledger, recent)
-                state = carry.plant
+                so_far = closing.month_so_far(ledger, recent)
+                state, hourly = so_far.carry.plant, so_far.hourly
             with self._job("plan"):
                 planned = advising.make_plans(ledger, recent, whole, seed)
             with self._job("schedule"):
@@ -113,6 +113,7 @@ class _Round:
                 with self._job("report"):
                     write_reports(ledger)
             alerting.watch_readings(ledger, recent)
+            alerting.watch_record(ledger)
             alerting.watch_flare(ledger, recent, hourly)
         with self._job("publish"):
             sent = publish(plant, ledger.store)

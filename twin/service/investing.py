@@ -1,5 +1,6 @@
 """Which fleet and holder to buy, and what each kWh really costs."""
 
+import math
 from pathlib import Path
 
 from twin.accounting import exergy, uncertainty
@@ -20,6 +21,7 @@ from twin.signals.history import History
 from twin.simulation.balances import columns_of
 
 LEADERS = 12
+_NOTABLE_FLARE_SHARE = 0.1
 
 
 def size(
@@ -57,7 +59,7 @@ def size(
         choices=tuple(choices),
         screened=tuple(screened),
         tornado=tornado,
-        notes=(*_notes(plant, len(coverages), hourly=method == "hourly"), *history.labels, *history.doubts),
+        notes=(*_notes(plant, choices[0], len(coverages), hourly=method == "hourly"), *history.labels, *history.doubts),
     )
 
 
@@ -80,17 +82,23 @@ def _reason(plant: Plant, best: Choice, *, add: bool) -> str:
     return f"The best is {what}: it is worth {best.annual_worth:,.0f} {money} a year {terms}."
 
 
-def _notes(plant: Plant, months: int, *, hourly: bool) -> list[str]:
+def _notes(plant: Plant, best: Choice, months: int, *, hourly: bool) -> list[str]:
+    finance, money = plant.finance, plant.plant.currency
+    unpriced = ", ".join(kind.name for kind in plant.sizing.units if kind.capital_cost is None)
     notes = {
         "Simulated hour by hour under policy optimal, with forced outages, at fixed prices.": hourly,
         "The monthly method assumes a holder that flattens each month, and no outages, starts or backup.": not hourly,
         f"The year is scaled from {months} months, so the seasons may not be in balance.": months % 12,
-        "Catalogue prices are US dollars of 2017. Give your own offers in [[sizing.units]].": plant.sizing.models != (),
-        f"They are taken as {plant.plant.currency}: set currency_per_usd in [finance].": (
-            plant.plant.currency not in ("USD", "$") and "currency_per_usd" not in plant.finance.model_fields_set
+        "The best has as many units as the search allows. Raise max_units in [sizing], or offer larger units.": (
+            sum(best.units.values()) >= plant.sizing.max_units and not plant.sizing.fleets
         ),
-        f"More holder is assumed to cost {plant.finance.holder_cost_per_m3:g} per m3.": (
-            hourly and "holder_cost_per_m3" not in plant.finance.model_fields_set
+        "Catalogue prices are US dollars of 2017. Give your own offers in [[sizing.units]].": plant.sizing.models != (),
+        f"The price of {unpriced} is a guess from the Nablus study's cost curve. Give a capital_cost.": unpriced,
+        f"More holder is assumed to cost {finance.holder_cost(1):,g} {money} per m3.": (
+            hourly and finance.holder_cost_per_m3 is None
+        ),
+        f"Built-in prices are taken at one {money} to the dollar. Set currency_per_usd in [finance].": (
+            money not in ("USD", "$") and "currency_per_usd" not in finance.model_fields_set
         ),
     }
     return [note for note, applies in notes.items() if applies] + list(filter(None, [plant.source.note]))
@@ -126,10 +134,12 @@ def costs(
         raise InputError(
             f"{loaded.path}: {kpis.month} has nothing to analyse. {kpis.reason or 'No gas was put to use.'}"
         )
-    assumed = loaded.finance.gas_price_per_kwh is None
+    assumed, flared = loaded.finance.gas_price_per_kwh is None, (kpis.flare_m3 or 0) / (kpis.biogas_m3 or math.inf)
     notes = (
         f"Simulated: {kpis.month} under policy {kpis.policy}.",
         f"Heat is delivered at {loaded.heat.supply_c:g} and returns at {loaded.heat.return_c:g} C.",
+        *[f"{flared:.0%} of the gas is flared. Until it finds a use, a more efficient part only flares more."]
+        * (flared > _NOTABLE_FLARE_SHARE),
         *["Biogas is assumed to be worth the backup fuel's price. Set gas_price_per_kwh in [finance]."] * assumed,
         *(
             f"The capital cost of {kind.name} is from the Nablus study's curve."

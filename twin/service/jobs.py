@@ -37,7 +37,7 @@ def replay(plant: str, now: str, month: str, policy: str, units: dict[str, int] 
     hours, until = wanted.hours(loaded.zone), floor_hour(pd.Timestamp(now), loaded.zone)
     history = read_history(loaded, (hours[0] - (SHAPE_HOURS + 24) * HOUR, hours[-1] + 50 * HOUR)).known_at(until)
     in_service = service_set.choose(loaded, units)
-    kpis, hourly, _, _ = replay_month(
+    kpis, hourly, *_ = replay_month(
         loaded, history, wanted, known_policy(policy), in_service, Carry.initial(loaded), until
     )
     table = (pd.DataFrame() if hourly is None else hourly).reindex(hours[hours < until]).round(3)

@@ -95,6 +95,10 @@ class Ledger:
         names = {unit.name for unit in then.fleet}
         return then.changed(outages=[outage for outage in self.plant.outages if outage.unit in names])
 
+    def has_changed_since(self, result: Result) -> bool:
+        then, today = self.store.settings(result), settings_of(self.plant)
+        return any(then[table] != today[table] for table in MODEL_TABLES)
+
     def in_service(self, month: Month, plant: Plant | None = None) -> InService:
         """As the operator last recorded, up to that month. Units that the record does not know are in service."""
         installed = service_set.choose(plant or self.plant)

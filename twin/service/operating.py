@@ -19,7 +19,7 @@ from twin.service import timetable
 from twin.service.alerting import SHOWN_DAYS
 from twin.service.answers import Kpis, summed
 from twin.service.edge import PathText, PlantOrPath, as_plant, as_time, own_errors, plant_store, store_path
-from twin.service.ledger import CLOSED, IN_SERVICE, MODEL_TABLES, PLAN, SCHEDULE, TO_DATE, Ledger, settings_of, stamp
+from twin.service.ledger import CLOSED, IN_SERVICE, PLAN, SCHEDULE, TO_DATE, Ledger, stamp
 from twin.service.publishing import sent_up_to
 
 MAX_NOTE = 500
@@ -68,7 +68,11 @@ def open_ledger(plant: Plant, now: datetime | str | None = None) -> Iterator[Led
 
 def logged_months(ledger: Ledger) -> list[MonthKpis]:
     """The closed months, and the running one so far."""
-    bodies = {key: result.body for key, result in ledger.store.latest(CLOSED).items()}
+    bodies, today = {}, ledger.plant.plant.currency
+    for key, result in ledger.store.latest(CLOSED).items():
+        then = ledger.store.settings(result)["plant"]["currency"]
+        note = f"Its money is in {then}, not {today}, so totals are wrong. 'twin run --recompute-from' mends that."
+        bodies[key] = result.body | {"notes": [*result.body["notes"], *[note] * (then != today)]}
     for result in ledger.store.newest(TO_DATE):
         bodies.setdefault(result.body["month"], result.body)
     return [MonthKpis.model_validate(bodies[month]) for month in sorted(bodies)]
@@ -109,7 +113,6 @@ def status_of(ledger: Ledger) -> Status:
     stalled = older(last_run, _FRESH_HOURS) or any(job.error for job in jobs if job.name in ("cycle", "read", "plan"))
     closed, plan, schedule = (next(iter(store.newest(kind)), None) for kind in (CLOSED, PLAN, SCHEDULE))
     due = max((str(month) for month, _ in timetable.plans_due(plant, ledger.now)), default="")
-    then, today = store.settings(closed) if closed else None, settings_of(plant)
     alerts = store.alerts(stamp(ledger.now - SHOWN_DAYS * 24 * HOUR))[::-1]
     return Status(
         plant=plant.plant.name,
@@ -123,7 +126,7 @@ def status_of(ledger: Ledger) -> Status:
         plan_stale=stalled or plan is None or plan.key < due,
         schedule_stale=older(schedule.key if schedule else None, _FRESH_HOURS),
         unsent_results=0 if sent_id is None else store.count_after(sent_id),
-        settings_changed=then is not None and any(then[table] != today[table] for table in MODEL_TABLES),
+        settings_changed=closed is not None and ledger.has_changed_since(closed),
         jobs=tuple(JobStatus(**job._asdict()) for job in jobs),
         alerts=tuple(
             AlertStatus(kind=alert.kind, raised_at=alert.raised_at, message=alert.message) for alert in alerts

@@ -30,6 +30,7 @@ def stored_report(ledger: Ledger, month: Month) -> str | None:
     year = (ledger.get(CLOSED, earlier) for earlier in (month + -11).through(month))
     plan = ledger.get(PLAN, month + 1)
     origin = f"Logged on {closed.made_at[:10]}, revision {closed.revision}."
+    origin += " The plant file has changed since; this has the settings of then." * ledger.has_changed_since(closed)
     months = [MonthKpis.model_validate(result.body) for result in year if result]
     return monthly_report(ledger.as_then(closed), months, Plan.model_validate(plan.body) if plan else None, origin)
 

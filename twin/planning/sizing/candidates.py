@@ -103,4 +103,4 @@ def capital(plant: Plant, candidate: Candidate) -> float:
     """The holder that stands is paid for."""
     kinds, added_m3 = offered(plant), max(candidate.holder_m3 - plant.holder.capacity_m3, 0.0)
     units = sum(count * plant.finance.capital_cost(kinds[name]) for name, count in candidate.fleet)
-    return plant.sizing.capital_level * (units + added_m3 * plant.finance.holder_cost_per_m3)
+    return plant.sizing.capital_level * (units + plant.finance.holder_cost(added_m3))
