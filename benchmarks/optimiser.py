@@ -34,7 +34,7 @@ with TemporaryDirectory() as folder:
             path.write_text(path.read_text().replace(old, new))
         months[name] = partial(twin.replay, path, "2025-06", policy="hindsight")
         report(name, seconds(months[name], 5 if target_s < 20 else 1), target_s)
-        report("  peak memory so far", peak_mb(), 300, "MB")
+        report("  peak memory of this process so far", peak_mb(), 300, "MB")
     year = partial(twin.replay, Path(folder) / "0", "2025-01", "2025-12", policy="hindsight")
     report("Four engines, twelve months", seconds(year, 3), 12 * 0.3)
     for name, month in months.items() if "--gaps" in sys.argv else ():

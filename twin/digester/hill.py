@@ -7,7 +7,7 @@ solids, acids, acid formers and methane formers, in g/L. Methane is in L a day f
 from typing import Any
 
 import numpy as np
-from scipy.integrate import solve_ivp
+import scipy  # loads its parts on first use
 
 from twin.plant.digester import Hill
 from twin.signals.conditions import Floats
@@ -58,9 +58,9 @@ def digest(
     states = [np.append(start, 0.0)]
     for day in zip(dilution, solids_g_per_l, top_growth_per_day(temperature_c), strict=True):
         states.append(
-            solve_ivp(_slopes, (0, 1), np.append(states[-1][:4], 0.0), args=(hill, *day), rtol=1e-7, atol=1e-10).y[
-                :, -1
-            ]
+            scipy.integrate.solve_ivp(
+                _slopes, (0, 1), np.append(states[-1][:4], 0.0), args=(hill, *day), rtol=1e-7, atol=1e-10
+            ).y[:, -1]
         )
     table = np.array(states[1:])
     return table[:, 4], table[:, :4]

@@ -46,8 +46,9 @@ def simulate(
     controller = Controller(site, state, units, boiler, holder, log)
     site.env.process(holder.balancing(log.record))
     site.env.process(flare.burning(log.record))
-    site.env.process(controller.controlling(policy, plant.grid.export_limit_kw))
+    site.env.process(controlling := controller.controlling(policy, plant.grid.export_limit_kw))
     site.env.run(until=len(conditions) * HOUR_S)
+    controlling.close()  # else the policy's tables stay in memory until the next garbage collection
     controller.update_state(len(conditions))
     hourly = log.table(plant)
     check_balances(plant, hourly, start.holder_m3)

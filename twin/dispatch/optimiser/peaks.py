@@ -3,8 +3,8 @@
 from collections.abc import Callable
 
 import numpy as np
+import scipy  # loads its parts on first use
 from numpy.typing import NDArray
-from scipy.optimize import minimize_scalar
 
 from twin.dispatch.optimiser.arrays import Floats
 from twin.dispatch.optimiser.problem import Problem
@@ -49,7 +49,7 @@ def _along(
     costs = [cost(moved(kw)) for kw in scan_kw]
     best = int(np.argmin(costs))
     bounds = scan_kw[max(best - 1, 0)], scan_kw[min(best + 1, len(scan_kw) - 1)]
-    found = minimize_scalar(
+    found = scipy.optimize.minimize_scalar(
         lambda kw: cost(moved(kw)),
         bounds=bounds,
         method="bounded",
