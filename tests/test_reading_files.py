@@ -66,6 +66,9 @@ SAME = {
     "epoch seconds": each("{s},{v}", "timestamp,flow\n"),
     "epoch milliseconds": each("{s}000,{v}", "Time,flow\n"),
     "serial days": "date,flow\n" + "\n".join(f"{45729 + (22 + n) / 24},{v}" for n, v in enumerate(VALUES)),
+    "serial days and hours": table("457%d|%H", header="Date,Hour,flow")
+    .replace("45713", "45729")
+    .replace("45714", "45730"),
     "from and to": each("{t};{end};{v}", "from;to;flow\n"),
     "from and to in one": each("{t:%d.%m.%Y %H:%M} - {end:%d.%m.%Y %H:%M},{v}", "MTU (CET/CEST),flow\n"),
     "clock span": each("{t:%d.%m.%Y},{t:%H:%M}-{end:%H:%M},{v}", "date,hour,flow\n"),

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
+from datetime import date, timedelta
 
 from connectors.errors import BadInputError
 from connectors.series import matches, plain, split_unit
@@ -248,10 +249,16 @@ def joined(layout: Layout, parts: Sequence[Sequence[str]], last_day: str) -> tup
     stamps = []
     for day, *clock in zip(*parts, strict=True):
         if clock and clock[0].strip():
-            last_day = (re.sub(r"[T ]+0?0:00(:00)?$", "", day) if ":" in day else day.strip()) or last_day
+            last_day = _day(day) or last_day
             day = f"{last_day} {_clock(*clock)}"
         stamps.append(day)
     return stamps, last_day
+
+
+def _day(cell: str) -> str:
+    """Without a midnight, and as a date if it is a spreadsheet's count of days."""
+    day = re.sub(r"[T ]+0?0:00(:00)?$", "", cell) if ":" in cell else cell.strip()
+    return str(date(1899, 12, 30) + timedelta(int(day))) if len(day) == 5 and day.isdecimal() else day
 
 
 def _clock(hour: str, minute: str = "0") -> str:
