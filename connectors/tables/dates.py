@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from datetime import date
 from functools import lru_cache
@@ -13,6 +13,7 @@ import numpy as np
 from connectors.errors import BadInputError
 
 ORDERS = ("day-first", "month-first", "year-first")
+EXCEL_EPOCH_DAYS = 25_569  # a spreadsheet's number for 1 January 1970
 _EPOCH = date(1970, 1, 1).toordinal()
 # The first letters of each month in English, German, Dutch, French, Spanish, Italian and the Nordic languages.
 _MONTHS = (
@@ -99,6 +100,10 @@ def parse_date(text: str) -> dict[str, int]:
     return days
 
 
+def are_dotted(texts: Iterable[str]) -> bool:
+    return all(text.count(".") >= 2 for text in texts)
+
+
 def days_of(texts: Sequence[str], order: str | None, has_clock: bool) -> list[int]:
     """Reads all of a file's dates in one order, which they must settle unless it is given."""
     parsed = [parse_date(text) for text in texts]
@@ -112,7 +117,7 @@ def days_of(texts: Sequence[str], order: str | None, has_clock: bool) -> list[in
         raise BadInputError(f"{' and '.join(repr(text.strip()) for text in odd)} {cause}. Mend the dates or date_order")
     if len(possible) > 1 and not any("-" in text for text in texts):
         possible = [o for o in possible if o != "year-first"]
-    if "day-first" in possible and all(text.count(".") >= 2 for text in texts):
+    if "day-first" in possible and are_dotted(texts):
         possible = ["day-first"]  # nobody puts the month first between dots
     options = list(dict.fromkeys(tuple(days[o] for days in parsed) for o in possible))
     if len(options) > 1:

@@ -8,7 +8,7 @@ from datetime import date, timedelta
 from connectors.errors import BadInputError
 from connectors.series import matches, plain, split_unit
 from connectors.tables import numbers
-from connectors.tables.dates import month_number, parse_clock
+from connectors.tables.dates import EXCEL_EPOCH_DAYS, month_number, parse_clock
 from connectors.tables.stamps import is_numeric_stamp, is_stamp
 
 Row = list[str]
@@ -258,7 +258,7 @@ def joined(layout: Layout, parts: Sequence[Sequence[str]], last_day: str) -> tup
 def _day(cell: str) -> str:
     """Without a midnight, and as a date if it is a spreadsheet's count of days."""
     day = re.sub(r"[T ]+0?0:00(:00)?$", "", cell) if ":" in cell else cell.strip()
-    return str(date(1899, 12, 30) + timedelta(int(day))) if len(day) == 5 and day.isdecimal() else day
+    return str(date(1970, 1, 1) + timedelta(int(day) - EXCEL_EPOCH_DAYS)) if len(day) == 5 and day.isdecimal() else day
 
 
 def _clock(hour: str, minute: str = "0") -> str:

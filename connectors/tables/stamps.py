@@ -13,10 +13,9 @@ from numpy.typing import NDArray
 
 from connectors.errors import BadInputError
 from connectors.series import Millis
-from connectors.tables.dates import Clock, days_of, parse_clock, parse_date
+from connectors.tables.dates import EXCEL_EPOCH_DAYS, Clock, are_dotted, days_of, parse_clock, parse_date
 
 DAY_MS = 86_400_000
-_EXCEL_EPOCH_DAYS = 25_569
 _FIRST_MS, _LAST_MS = 365 * DAY_MS, 84_000 * DAY_MS  # 1971 to 2199
 _NUMERIC = re.compile(r"\s*(\d{5}([.,]\d+)?|\d{9,19}([.,]\d+)?|\d\.\d+e\+?\d+)(e0)?\s*", re.IGNORECASE)
 _COMPACT = re.compile(r"\s*((?:19|20)\d{6})[T _]?(\d\d)(\d\d)(\d\d)?(Z|[+-]\d{4})?\s*")
@@ -99,7 +98,7 @@ class StampColumn:
 
     @property
     def has_dotted_dates(self) -> bool:
-        return bool(self._dates) and all(text.count(".") >= 2 for text in self._dates)
+        return bool(self._dates) and are_dotted(self._dates)
 
     def span_ms(self) -> int | None:
         """'00:00-01:00' reads like a time with an offset. It is a span if every such stamp has the same length."""
@@ -128,7 +127,7 @@ def _from_numbers(cells: Sequence[str]) -> Wall:
     numbers = np.array([cell.replace(",", ".") for cell in cells], dtype=float)
     scale = np.select([numbers < 1e11, numbers < 1e14, numbers < 1e17], [1e3, 1, 1e-3], 1e-6)
     serial = numbers < 1e5
-    ms = np.where(serial, np.round((numbers - _EXCEL_EPOCH_DAYS) * 86_400) * 1000, np.round(numbers * scale))
+    ms = np.where(serial, np.round((numbers - EXCEL_EPOCH_DAYS) * 86_400) * 1000, np.round(numbers * scale))
     return Wall(ms.astype(np.int64), np.where(serial, np.nan, 0).astype(np.float32))
 
 

@@ -1,11 +1,11 @@
 """The time value of money. Capital is spent in year 0; savings and salvage come at the ends of years."""
 
 import math
-from typing import Any
 
 import numpy as np
 import numpy_financial as npf
 
+from twin.plant.annuity import annual_capital
 from twin.records import Record
 
 
@@ -19,11 +19,6 @@ class Appraisal(Record):
     simple_payback_years: float | None
     discounted_payback_years: float | None
     cash_flow: tuple[float, ...]
-
-
-def annual_capital(capital: Any, rate: Any, years: int, salvage_fraction: Any) -> Any:
-    """The even yearly payment that repays the capital less its salvage. Takes numbers or arrays."""
-    return -npf.pmt(rate, years, capital, -salvage_fraction * capital)
 
 
 def appraise(capital: float, yearly: float, rate: float, years: int, salvage_fraction: float = 0.0) -> Appraisal:

@@ -3,7 +3,7 @@
 import math
 
 from twin.accounting.exergy import Component, Flow, FlowTable
-from twin.accounting.finance import annual_capital
+from twin.plant.annuity import annual_capital
 from twin.plant.investment import Heat
 from twin.plant.settings import Plant
 from twin.simulation.balances import Columns, units_total

@@ -23,6 +23,7 @@ _CAMPAIGN_DAYS = (45, 180)
 _STEP_SHARES = (1.0, 0.5, 0.2, 0.05, 0.01, 0.002)
 
 Worth = Callable[[Floats], Floats]  # of each day's methane
+_Limits = tuple[LinearConstraint, Bounds]
 
 
 @dataclass(frozen=True)
@@ -97,7 +98,7 @@ class Feeder:
             slopes[0] = later[0] * yields
         return np.asarray(slopes - self.price_per_m3)
 
-    def _limits(self, days: int) -> tuple[sparse.csr_array, Floats, Floats]:
+    def _limits(self, days: int) -> _Limits:
         """Rows and bounds for a schedule of these days; one day stands for steady feeding. Each day's blend keeps the
         nitrogen and salt limits, so the tank does too."""
         tank, spec, count = self.tank, self.tank.spec, len(self.tank.feedstocks)
@@ -111,10 +112,11 @@ class Feeder:
         highest_m3 = np.tile(np.nan_to_num(tank.each("max_m3_per_day"), nan=spec.volume_m3), (days, 1))
         if self.pools_m3 is None and days > 1:
             most[0, :3], highest_m3[0] = (spec.volume_m3, np.inf, np.inf), spec.volume_m3
-        available_m3 = tank.each("available_tonnes_per_year") / tank.each("density_t_per_m3") * days / 365
+        available_m3 = tank.each("available_m3_per_year") * days / 365
         each_day = sparse.kron(sparse.eye_array(days), np.array([row for row, _ in rows]))
         matrix = sparse.vstack([each_day, sparse.kron(np.ones((1, days)), sparse.eye_array(count))], format="csr")
-        return matrix, np.append(most, np.nan_to_num(available_m3, nan=days * spec.volume_m3)), highest_m3.ravel()
+        sums = LinearConstraint(matrix, ub=np.append(most, np.nan_to_num(available_m3, nan=days * spec.volume_m3)))
+        return sums, Bounds(np.tile(self._least_m3d, days), highest_m3.ravel())
 
     def _spread(self, feed_m3: Floats) -> Floats:
         """One day's feed stands for steady feeding. An empty tank takes its fill out of the same amounts."""
@@ -131,13 +133,12 @@ class Feeder:
         profit, nudges = self.assess(self._spread(one_day_m3)).profit, _NUDGE_M3 * np.eye(one_day_m3.size)
         return np.array([[(self.assess(self._spread(one_day_m3 + one)).profit - profit) / _NUDGE_M3 for one in nudges]])
 
-    def _furthest(self, slopes: Floats) -> Floats:
+    def _furthest(self, slopes: Floats, limits: _Limits | None = None) -> Floats:
         """The feed within the limits that goes furthest up these slopes."""
-        matrix, most, highest_m3 = self._limits(len(slopes))
+        sums, bounds = limits or self._limits(len(slopes))
         # Where gas is flared the slopes differ only by rounding, which can stall the solver.
         costs = np.round(-slopes.ravel() / (abs(slopes).max() or 1), 6)
-        bounds = Bounds(np.tile(self._least_m3d, len(slopes)), highest_m3)
-        found = milp(costs, constraints=LinearConstraint(matrix, ub=most), bounds=bounds)
+        found = milp(costs, constraints=sums, bounds=bounds)
         if not found.success:
             raise InputError(
                 "No feed keeps all of the digester's limits. Check min_m3_per_day against supply, retention, loading "
@@ -155,9 +156,9 @@ class Feeder:
         return (steady_m3 + self._furthest(slopes + 0.2 * abs(slopes) * np.outer(wave, 1 - rates / rates.mean()))) / 2
 
     def _climb(self, feed_m3: Floats, slopes_at: Callable[[Floats], Floats]) -> Floats:
-        profit = self.assess(self._spread(feed_m3)).profit
+        profit, limits = self.assess(self._spread(feed_m3)).profit, self._limits(len(feed_m3))
         for _ in range(_MOST_STEPS):
-            way_m3 = self._furthest(slopes_at(feed_m3)) - feed_m3
+            way_m3 = self._furthest(slopes_at(feed_m3), limits) - feed_m3
             steps = [feed_m3 + share * way_m3 for share in _STEP_SHARES]
             profits = [self.assess(self._spread(step)).profit for step in steps]
             if max(profits) <= profit + 1e-9 * abs(profit):

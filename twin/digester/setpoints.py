@@ -11,6 +11,7 @@ from twin.digester.heating import heat_demand_kw
 from twin.digester.records import Sensitivity, SetPoint
 from twin.digester.tank import Tank
 from twin.errors import InputError
+from twin.plant.annuity import annual_capital
 from twin.plant.investment import Finance
 from twin.signals.conditions import Floats
 
@@ -56,11 +57,9 @@ class Search:
             tank.spec, tank.feedstocks, feed_m3d, temperature_c, tank.spec.ambient_c, volume_m3
         )
         capital = money.fixed_cost + money.cost_per_kw * power_kwh / 8760 + money.cost_per_m3 * volume_m3
-        feed_cost = (
-            365 * self.feed_price_level * feed_m3d @ (tank.each("price_per_tonne") * tank.each("density_t_per_m3"))
-        )
+        feed_cost = 365 * self.feed_price_level * feed_m3d @ tank.each("price_per_m3")
         running_cost = feed_cost + heat_kwh * money.heat_price_per_kwh + money.upkeep_share * capital
-        annual_capital = -npf.pmt(finance.discount_rate, finance.years, 1, -finance.salvage_fraction) * capital
+        repayment = annual_capital(1.0, finance.discount_rate, finance.years, finance.salvage_fraction) * capital
         revenue = power_kwh * self.power_price - running_cost
         return {
             "temperature_c": temperature_c + 0 * retention_days,
@@ -74,10 +73,10 @@ class Search:
             "heat_kwh": heat_kwh,
             "capital": capital,
             "running_cost": running_cost,
-            "levelised_cost_per_kwh": (annual_capital + running_cost) / np.maximum(power_kwh, 1e-9),
+            "levelised_cost_per_kwh": (repayment + running_cost) / np.maximum(power_kwh, 1e-9),
             "revenue": revenue,
             "sours": tank.sours(feed_m3d, temperature_c, volume_m3),
-            "npv": (revenue - annual_capital) * -npf.pv(finance.discount_rate, finance.years, 1),
+            "npv": (revenue - repayment) * -npf.pv(finance.discount_rate, finance.years, 1),
         }
 
     def loss(self, of: dict[str, Any]) -> Any:

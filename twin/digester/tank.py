@@ -99,7 +99,7 @@ class Tank:
 
     def most_m3d(self) -> Floats:
         """Of each feedstock, all year round; infinite without a limit."""
-        yearly_m3d = self.each("available_tonnes_per_year") / self.each("density_t_per_m3") / 365
+        yearly_m3d = self.each("available_m3_per_year") / 365
         return np.nan_to_num(np.fmin(yearly_m3d, self.each("max_m3_per_day")), nan=np.inf)
 
     def steady_pools(self, feed_m3d: Floats, temperature_c: float) -> Floats:

@@ -61,10 +61,7 @@ def outcome(plant: Plant, history: History, month: Month, usual: Setting, settin
         biogas_m3h=means["biogas_m3h"],
         heat_demand_kw=means["heat_demand_kw"],
         units=units,
-        feed_cost=(kpis["hours"] - kpis["missing_hours"])
-        / 24
-        * feed_m3d
-        @ (tank.each("price_per_tonne") * tank.each("density_t_per_m3")),
+        feed_cost=(kpis["hours"] - kpis["missing_hours"]) / 24 * feed_m3d @ tank.each("price_per_m3"),
         **{name: kpis[name] for name in ("flare_m3", "saving", "cost", "co2e_saved_kg")},
     )
 

@@ -64,6 +64,15 @@ class Feedstock(Table):
         return f"feed.{self.name}.volume_m3d"
 
     @property
+    def price_per_m3(self) -> float:
+        return self.price_per_tonne * self.density_t_per_m3
+
+    @property
+    def available_m3_per_year(self) -> float | None:
+        tonnes = self.available_tonnes_per_year
+        return None if tonnes is None else tonnes / self.density_t_per_m3
+
+    @property
     def solids_kg_per_m3(self) -> float:
         return 1000 * self.density_t_per_m3 * self.volatile_solids
 

@@ -34,6 +34,11 @@ def _prepared(plant: PlantOrPath) -> tuple[Plant, History | None, list[str]]:
     return plant, history, notes
 
 
+def _power_price(plant: Plant) -> float:
+    price = digester_of(plant).economics.power_price_per_kwh
+    return plant.grid.import_price_per_kwh if price is None else price
+
+
 def _check_days(count: int) -> None:
     if not 2 <= count <= MAX_DAYS:
         raise InputError(f"{count:,} days: choose 2 to {MAX_DAYS:,}.")
@@ -122,8 +127,7 @@ def digester_optimize(
     if unknown or not feed_m3d.any():
         needs = f"volatile_solids for {', '.join(unknown)}" if unknown else "m3_per_day"
         raise InputError(f"{plant.path}: the search needs the feed's mix and loading. Give {needs} in [[feedstocks]].")
-    price = tank.spec.economics.power_price_per_kwh
-    price = plant.grid.import_price_per_kwh if price is None else price
+    price = _power_price(plant)
     search = setpoints.Search(
         tank, feed_m3d, plant.finance, price, goal, (weights[0], weights[1], weights[2]), vary_volume
     )
@@ -183,17 +187,13 @@ def digester_feed(plant: PlantOrPath, *, days_ahead: int = 365, from_empty: bool
             f"{most_m3d:,.0f} m3 of methane a day; no gate fee buys feed beyond that."
         )
     else:
-        price = plant.grid.import_price_per_kwh if money.power_price_per_kwh is None else money.power_price_per_kwh
-        most_m3d = np.inf
+        price, most_m3d = _power_price(plant), np.inf
         worth = np.polynomial.Polynomial([0, price * money.methane_kwh_per_m3 * money.electrical_efficiency])
         notes.append(f"The plant has no readings, so all gas is taken to become power at {price:g} per kWh.")
     heat_kw = heat_demand_kw(
         spec, tank.feedstocks, np.vstack([np.eye(len(rates)), 0 * rates]), spec.temperature_c, spec.ambient_c
     )
-    prices = (
-        tank.each("price_per_tonne") * tank.each("density_t_per_m3")
-        + 24 * (heat_kw[:-1] - heat_kw[-1]) * money.heat_price_per_kwh
-    )
+    prices = tank.each("price_per_m3") + 24 * (heat_kw[:-1] - heat_kw[-1]) * money.heat_price_per_kwh
     usual_m3 = np.array([max(float(tank.steady(usual_m3d, spec.temperature_c)), 1e-3)])
     if from_empty:
         pool_worth = np.ones(len(rates)) * worth(usual_m3) / usual_m3

@@ -12,13 +12,13 @@ import pandas as pd
 from joblib import Parallel, cpu_count, delayed
 
 from twin.accounting import uncertainty
-from twin.accounting.finance import annual_capital
 from twin.accounting.uncertainty import Draws, Swing
 from twin.planning.sizing import hourly, monthly, risk
 from twin.planning.sizing.candidates import Candidate, candidates, capital, fleets, plant_with
 from twin.planning.sizing.hourly import GAS_LEVEL, Year
 from twin.planning.sizing.records import Choice, Screened, choice
 from twin.plant import service_set
+from twin.plant.annuity import annual_capital
 from twin.plant.clock import Month
 from twin.plant.ranges import Place
 from twin.plant.settings import Plant

@@ -2,8 +2,9 @@
 
 from typing import Literal
 
-from twin.accounting.finance import Appraisal, annual_capital, appraise
+from twin.accounting.finance import Appraisal, appraise
 from twin.accounting.uncertainty import Spread, Swing
+from twin.plant.annuity import annual_capital
 from twin.plant.investment import Finance
 from twin.records import Record
 

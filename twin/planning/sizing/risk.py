@@ -5,11 +5,11 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from twin.accounting import uncertainty
-from twin.accounting.finance import annual_capital
 from twin.accounting.uncertainty import Draws, Spread, Swing
 from twin.planning.sizing.candidates import Candidate, capital
 from twin.planning.sizing.hourly import GAS_LEVEL, Year
 from twin.planning.sizing.records import Choice
+from twin.plant.annuity import annual_capital
 from twin.plant.ranges import Place
 from twin.plant.settings import Plant
 from twin.signals.conditions import Floats
